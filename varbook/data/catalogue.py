@@ -89,7 +89,7 @@ def _column(path: Path, date: str, price: str, **options: Any) -> pd.Series:
 
 def _downloaded(file: str) -> Path:
     source = pd.read_csv(shipped_folder() / "sources.csv", index_col="file").loc[file]
-    return fetch(file, source["url"], source["sha256"])
+    return fetch(file, source["url"], source["sha256"], source["fallback"])
 
 
 def _kospi() -> pd.Series:

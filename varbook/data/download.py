@@ -1,72 +1,112 @@
 """Fetch a file once, check its hash, and keep it."""
 
 import hashlib
-import importlib
-import logging
+import itertools
 import os
+import random
 import re
-import warnings
+import uuid
+from contextlib import suppress
 from pathlib import Path
-from types import ModuleType
+from time import sleep
 
-TIMEOUT = 30
-"""Seconds to wait for a silent server."""
+from platformdirs import user_cache_path
+
+TIMEOUT = (3.1, 20.0)
+"""Seconds to wait for a connection, and then for a silent server."""
+RETRIES = 5
+PATIENCE = 120
+"""The most seconds of pauses for one address."""
 
 
 class DataUnavailableError(OSError):
     """A downloaded series is missing or damaged, and could not be fetched."""
 
 
-def _pooch() -> ModuleType:
-    """Imported late, since it is slow. In a notebook it would warn of a progress widget that we never use."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "IProgress not found")
-        return importlib.import_module("pooch")
-
-
 def cache_folder() -> Path:
     """The folder that ``VARBOOK_DATA`` names, or else the user's cache folder."""
-    if os.environ.get("VARBOOK_DATA"):
-        return Path(os.environ["VARBOOK_DATA"]).expanduser()
-    return Path(_pooch().os_cache("varbook"))
+    return Path(os.environ.get("VARBOOK_DATA") or user_cache_path("varbook")).expanduser()
 
 
-def fetch(name: str, url: str, sha256: str) -> Path:
-    """The path of the file ``name`` with this hash. A sound copy is only read, never written."""
+def fetch(name: str, url: str, sha256: str, fallback: bool = True) -> Path:
+    """The path of the file ``name`` with this hash. A sound copy is only read, never written.
+
+    With ``fallback``, the default branch is tried if the commit in ``url`` no longer has the file.
+    """
     path = cache_folder() / name
-    if path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == sha256:
-        return path
-    state = "is damaged (its hash is wrong)" if path.exists() else "has not been downloaded"
-    failures = []
-    if os.environ.get("VARBOOK_OFFLINE", "").lower() not in ("", "0", "false", "no"):
-        outcome = "VARBOOK_OFFLINE forbids downloads"
-    else:
+    try:
+        if hashlib.sha256(path.read_bytes()).hexdigest() == sha256:
+            return path
+        state = "is damaged (its hash is wrong)"
+    except PermissionError:
+        state = f"cannot be read (its owner can run chmod -R a+rX {path.parent})"
+    except OSError:
+        state = "has not been downloaded"
+    outcome, failures = "VARBOOK_OFFLINE forbids downloads", []
+    if os.environ.get("VARBOOK_OFFLINE", "").lower() in ("", "0", "false", "no"):
         outcome = "could not be fetched"
-        default_branch = re.sub("/[0-9a-f]{40}/", "/HEAD/", url, count=1)
-        for address in dict.fromkeys([url, default_branch]):
+        for address in dict.fromkeys([url, re.sub("/[0-9a-f]{40}/", "/HEAD/", url) if fallback else url]):
             try:
-                _download(address, path, sha256)
-                return path
-            except OSError as error:  # the network, the server or the folder
+                return _save(_get(address, sha256), path)
+            except OSError as error:
                 failures.append(f"Tried {address}: {error}")
-            except ValueError:
-                failures.append(f"Tried {address}: what arrived has the wrong hash, and was not kept.")
+                if not isinstance(
+                    error, _NotThere
+                ):  # another address on the same server would fare no better
+                    break
     advice = [
-        f"Download it from {url}",
+        f"Try again later, since files that have arrived are kept. Or download it from {url}",
         f"and save it as {path}",
         f"(SHA-256 {sha256}), or set VARBOOK_DATA to a folder that holds it or can be written to.",
     ]
     raise DataUnavailableError("\n".join([f"{name} {state}, and {outcome}.", *advice, *failures]))
 
 
-def _download(url: str, path: Path, sha256: str) -> None:
-    """pooch writes to a temporary file, and gives it its name only if the hash is right."""
-    pooch = _pooch()
-    logger = pooch.get_logger()
-    level = logger.level
-    logger.setLevel(logging.WARNING)  # it would print two lines for each of some thirty small files
+class _NotThere(OSError):
+    """The server works, but does not have the file at this address."""
+
+
+def _get(url: str, sha256: str) -> bytes:
+    """Ask again if the server is busy or the transfer breaks, but not if the server cannot be reached."""
+    import requests  # slow to import, and not needed once the files are here
+    from urllib3 import Retry, exceptions
+
+    waited = 0.0
+    for attempt in itertools.count():
+        pause = 2**attempt * random.SystemRandom().uniform(1, 1.5)  # so that a class does not retry in step
+        try:
+            response = requests.get(url, timeout=TIMEOUT)
+        except requests.RequestException as error:
+            if isinstance(error.args[0], exceptions.MaxRetryError | exceptions.ReadTimeoutError):  # no answer
+                raise
+            problem = str(error)
+        else:
+            problem = f"{response.status_code} {response.reason}"
+            if response.ok and hashlib.sha256(response.content).hexdigest() == sha256:
+                return response.content
+            if response.ok or response.status_code in (404, 410):
+                raise _NotThere(
+                    "what arrived has the wrong hash, and was not kept." if response.ok else problem
+                )
+            if asked := response.headers.get("Retry-After"):
+                problem += f", Retry-After: {asked}"
+                with suppress(exceptions.InvalidHeader):
+                    pause += Retry().parse_retry_after(asked)
+            elif response.status_code < 500 and response.status_code not in (408, 429):
+                break
+        waited += pause
+        if attempt == RETRIES or waited > PATIENCE:
+            break
+        sleep(pause)
+    raise OSError(problem)
+
+
+def _save(content: bytes, path: Path) -> Path:
+    """The file appears whole or not at all, with the permissions of any new file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f"{path.name}.{uuid.uuid4().hex}.part")
     try:
-        downloader = pooch.HTTPDownloader(timeout=TIMEOUT)
-        pooch.retrieve(url, f"sha256:{sha256}", fname=path.name, path=path.parent, downloader=downloader)
+        partial.write_bytes(content)
+        return partial.replace(path)
     finally:
-        logger.setLevel(level)
+        partial.unlink(missing_ok=True)
