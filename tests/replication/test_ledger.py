@@ -6,7 +6,7 @@ import pytest
 import varbook as vb
 from varbook.replication import Ledger, reported
 from varbook.replication.ledger import build_ledger
-from varbook.replication.rules import STATUSES, Finding
+from varbook.replication.rules import STATUSES, Finding, erratum, judge
 
 PAPERS = {"kang_yoon_2007": 960, "oh_kim_2013": 907, "atsmegiorgis_2016": 69}
 
@@ -64,14 +64,23 @@ def test_the_plot_sets_ours_against_the_printed(ledger):
 @pytest.mark.parametrize("paper", PAPERS)
 def test_every_figure_has_a_status_and_every_doubt_a_note(live, paper):
     ledger = live(paper)["ledger"]
-    pd.testing.assert_frame_equal(ledger.drop(columns=["ours", "status", "note"]), reported(paper))
+    pd.testing.assert_frame_equal(ledger.loc[:, :"value"], reported(paper))
     assert ledger["status"].isin(STATUSES).all()
     assert (ledger.loc[ledger["status"].isin(["differs", "erratum"]), "note"].str.len() > 10).all()
 
 
-def test_at_least_85_percent_of_all_figures_are_accounted_for(live):
-    statuses = pd.concat([live(paper)["ledger"]["status"] for paper in PAPERS])
-    assert (statuses != "differs").mean() >= 0.85
+def test_an_erratum_carries_its_corrected_reading_and_our_agreement_with_it():
+    def assess(figure):
+        if (figure.statistic, figure.value) == ("violations", "21"):
+            return erratum(judge(figure._replace(value="20"), 30), "Made up.")
+        return Finding(float(figure.value), "matches")
+
+    ledger = build_ledger("atsmegiorgis_2016", assess)
+    marked = ledger.query("corrected != '' or agreement != status")
+    assert marked[["value", "corrected", "status", "agreement"]].to_numpy().tolist() == [
+        ["21", "20", "erratum", "differs"]
+    ]
+    assert (~ledger["informative"]).sum() == 12 + 4  # printed as 0.000 or 0.001, and numbers of days
 
 
 @pytest.mark.parametrize("name", ["kang_yoon", "after_publication", None])

@@ -1,11 +1,14 @@
 """The record: how it is stored, when it is used, and that it still agrees with a run from prices."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import varbook as vb
 from varbook.replication import Ledger, Study, record, study
+from varbook.replication.rules import matches
 from varbook.replication.storage import read_tables, record_folder, write_tables
 from varbook.replication.studies import PAPERS, STUDIES
 
@@ -16,11 +19,15 @@ def no_data(monkeypatch, tmp_path):
     monkeypatch.setenv("VARBOOK_OFFLINE", "1")
 
 
+NUMBER = re.compile(r"\d+\.\d+")
+
+
 def assert_agree(recorded, fresh):
     """Labels and statuses must be equal. Notes quote numbers, so they need only be on the same rows.
 
     Optimisers stop at slightly different points on different machines, so a number may move by 1%. One in a
-    hundred may move further, as when two peaks of a likelihood all but tie.
+    hundred may move further, as when two peaks of a likelihood all but tie. A decimal that is quoted in a
+    sentence may also move by one in its last digit.
     """
     assert list(recorded.columns) == list(fresh.columns)
     assert recorded.index.tolist() == fresh.index.tolist()
@@ -29,6 +36,11 @@ def assert_agree(recorded, fresh):
         old, new = recorded[name], fresh[name].fillna("")
         if name == "note":
             old, new = old == "", new == ""
+        elif name in ("paper", "ours", "alternatives"):
+            quoted = [NUMBER.findall(" ".join(column)) for column in (old, new)]
+            for was, now in zip(*quoted, strict=False):
+                assert matches(was, float(now)) or float(now) == pytest.approx(float(was), rel=0.01), name
+            old, new = (column.str.replace(NUMBER, "#", regex=True) for column in (old, new))
         assert old.tolist() == new.tolist(), name
     old, new = recorded[numbers].to_numpy(float), fresh[numbers].to_numpy(float)
     strays = ~np.isclose(old, new, rtol=0.01, atol=0.002, equal_nan=True)
@@ -53,6 +65,14 @@ def test_the_comparison_notices_a_change(change):
     assert_agree(table, table.assign(ours=1.005))
     with pytest.raises(AssertionError):
         assert_agree(table, table.assign(**change))
+
+
+@pytest.mark.parametrize("text", ["3 of 72, p = 0.090", "4 of 72, p = 0.060", "3 of 72, q = 0.060"])
+def test_the_comparison_notices_a_change_in_a_sentence(text):
+    table = pd.DataFrame({"ours": ["3 of 72, p = 0.060"]})
+    assert_agree(table, table.assign(ours="3 of 72, p = 0.061"))
+    with pytest.raises(AssertionError):
+        assert_agree(table, table.assign(ours=text))
 
 
 def test_tables_come_back_as_they_were_written(tmp_path):

@@ -6,11 +6,10 @@ import pytest
 
 from varbook.replication.rules import (
     Figure,
-    Finding,
     erratum,
+    informative,
     judge,
     judge_kupiec,
-    judge_pvalue,
     matches,
     tolerance,
 )
@@ -28,7 +27,6 @@ def figure(paper, statistic, value, model=""):
         ("0.084", 0.085, 0.0851),
         ("2.42", 2.41, 2.409),
         ("2.420", 2.419, 2.418),
-        ("14", 13, 12),
         ("-1.5", -1.6, 1.5),
     ],
 )
@@ -55,10 +53,11 @@ def test_a_match_is_within_one_unit_of_the_last_printed_digit(printed, inside, o
         (figure(KY, "loglik", "-3704.61"), {}, 0.5),
         (figure(KY, "aic", "4.13446"), {}, 0.001),
         (figure(KY, "failure_rate", "0.050"), {"days": 500}, 0.006),
-        (figure(OK, "violations", "100"), {}, 15),
-        (figure(OK, "violations", "1"), {}, 3),
+        (figure(AT, "violations", "14"), {}, 3),
         (figure(KY, "mean_exceedance", "-4.000"), {}, 0.2),
-        (figure(OK, "lopez_loss", "100.0"), {}, 15),
+        (figure(OK, "violations", "100"), {"reach": (-2, 2)}, 3),
+        (figure(OK, "lopez_loss", "100.0"), {"reach": (-4, 4)}, 4.1),
+        (figure(OK, "dq_p", "0.500"), {"reach": (-0.02, 0.02)}, 0.021),
     ],
 )
 def test_each_tolerance_divides_close_from_differs(printed, options, limit):
@@ -68,7 +67,7 @@ def test_each_tolerance_divides_close_from_differs(printed, options, limit):
         assert (beyond.status, beyond.note) == ("differs", "Unexplained.")
 
 
-@pytest.mark.parametrize("statistic", ["beta", "failure_rate", "kupiec_p"])
+@pytest.mark.parametrize("statistic", ["beta", "failure_rate", "kupiec_p", "dq_p", "lopez_loss"])
 def test_a_figure_with_no_tolerance_is_refused(statistic):
     with pytest.raises(ValueError, match="No tolerance"):
         tolerance(figure(KY, statistic, "0.5"))
@@ -76,25 +75,46 @@ def test_a_figure_with_no_tolerance_is_refused(statistic):
 
 def test_a_missing_value_differs():
     assert judge(figure(AT, "shape_se", "0.274"), math.nan).status == "differs"
-    assert judge_pvalue(figure(OK, "dq_p", "0.900"), math.nan).status == "differs"
+    assert judge(figure(OK, "dq_p", "0.900"), math.nan, reach=(-1, 1)).status == "differs"
+
+
+@pytest.mark.parametrize("statistic", ["n", "violations"])
+def test_a_count_matches_only_if_it_is_equal(statistic):
+    statuses = [judge(figure(AT, statistic, "21"), ours).status for ours in (20, 21, 22)]
+    assert statuses == ["close", "matches", "close"]
 
 
 @pytest.mark.parametrize(("ours", "status"), [(0.3005, "matches"), (0.051, "close"), (0.049, "differs")])
-def test_a_pvalue_is_close_if_it_gives_the_same_verdict(ours, status):
-    assert judge_pvalue(figure(OK, "dq_p", "0.300"), ours).status == status
+def test_a_pvalue_with_the_opposite_verdict_is_never_close(ours, status):
+    assert judge(figure(OK, "dq_p", "0.300"), ours, reach=(-1, 1)).status == status
+
+
+@pytest.mark.parametrize(("statistic", "value"), [("kupiec_lr", "4.098"), ("kupiec_p", "0.043")])
+def test_one_violation_more_is_not_close_if_it_turns_kupiecs_verdict(statistic, value):
+    printed = figure(AT, statistic, value)  # printed for 8 violations in 1,513 days, which rejects
+    findings = [judge_kupiec(printed, ours=(x, 1513), theirs=(8, 1513)) for x in (7, 9)]
+    assert [finding.status for finding in findings] == ["close", "differs"]
+    assert "opposite" in findings[1].note
+
+
+def test_inputs_and_values_that_any_model_gives_are_not_informative():
+    assert not informative(figure(AT, "n", "1513"))
+    assert not any(informative(figure(OK, "dq_p", value)) for value in ("0.000", "-0.000", "0.001", "1.000"))
+    assert informative(figure(OK, "dq_p", "0.002")) and informative(figure(OK, "violations", "1"))
 
 
 @pytest.mark.parametrize(
     ("ours", "theirs", "status"),
-    [(21, 21, "matches"), (27, 21, "close"), (28, 21, "differs"), (22, 20, "differs")],
+    [(21, 21, "matches"), (18, 21, "close"), (17, 21, "differs"), (22, 20, "differs")],
 )
 def test_a_kupiec_figure_needs_a_near_count_and_must_follow_from_the_papers(ours, theirs, status):
     printed = figure(AT, "kupiec_lr", "2.052")  # printed for 21 violations in 1,513 days
     assert judge_kupiec(printed, ours=(ours, 1513), theirs=(theirs, 1513)).status == status
 
 
-def test_an_erratum_needs_agreement_with_the_corrected_reading():
-    assert erratum(Finding(1.0, "close"), "A slip.") == (1.0, "erratum", "A slip.")
-    unconfirmed = erratum(Finding(1.0, "differs", "Unexplained."), "A slip.")
-    assert unconfirmed.status == "differs"
-    assert unconfirmed.note.startswith("A slip.") and unconfirmed.note.endswith("Unexplained.")
+@pytest.mark.parametrize(("ours", "agreement"), [(13, "matches"), (16, "close"), (17, "differs")])
+def test_an_erratum_is_the_papers_and_our_agreement_with_its_correction_is_apart(ours, agreement):
+    finding = erratum(judge(figure(AT, "violations", "13"), ours), "A slip.")
+    assert (finding.status, finding.agreement, finding.reading) == ("erratum", agreement, "13")
+    assert finding.note.startswith("A slip.")
+    assert finding.note.endswith("Unexplained.") == (agreement == "differs")

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..data import shipped_folder
-from .rules import STATUSES, Figure, Finding
+from .rules import STATUSES, Figure, Finding, informative
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-COLUMNS = [*Figure._fields, *Finding._fields]
+COLUMNS = [*Figure._fields, "ours", "status", "note"]
+"""A table with these columns is a ledger."""
 
 
 def reported(paper: str) -> pd.DataFrame:
@@ -45,9 +46,18 @@ def reported(paper: str) -> pd.DataFrame:
 class Ledger(pd.DataFrame):
     """The columns of :func:`reported`, and for each figure ``ours``, a ``status`` and a ``note``.
 
-    The status is ``matches`` (within one unit of the last printed digit), ``close`` (within a tolerance
-    fixed beforehand), ``erratum`` (the paper contradicts itself or mislabels the figure, and we agree with
-    the corrected reading) or ``differs``. A selection of rows is still a ledger.
+    The status is ``matches`` (within one unit of the last printed digit; a count must be equal), ``close``
+    (within a tolerance, and for a test the same verdict at 5%), ``erratum`` (the paper contradicts itself or
+    mislabels the figure) or ``differs``. A selection of rows is still a ledger. Three more columns follow:
+
+    ``corrected``
+        What an erratum should read, as text. It is empty if only the label is wrong.
+    ``agreement``
+        ``matches``, ``close`` or ``differs``: ours against the corrected reading of an erratum, and the
+        status of any other figure.
+    ``informative``
+        False for a figure that cannot tell a right model from a wrong one: a number of days, or a value
+        printed as 0.000, 0.001 or 1.000.
     """
 
     @property
@@ -74,5 +84,11 @@ class Ledger(pd.DataFrame):
 def build_ledger(paper: str, assess: Callable[[Figure], Finding]) -> Ledger:
     """Call ``assess`` on each of a paper's printed figures, and collect the findings."""
     printed = reported(paper)
-    findings = [assess(Figure(*row)) for row in printed.itertuples(index=False)]
-    return Ledger(printed.join(pd.DataFrame(findings)))
+    rows = []
+    for figure in (Figure(*row) for row in printed.itertuples(index=False)):
+        ours, status, note, reading, agreement = assess(figure)
+        corrected = reading if status == "erratum" and reading != figure.value else ""
+        telling = informative(figure) and informative(figure._replace(value=corrected))
+        rows.append((ours, status, note, corrected, agreement or status, telling))
+    columns = ["ours", "status", "note", "corrected", "agreement", "informative"]
+    return Ledger(printed.join(pd.DataFrame(rows, columns=columns)))

@@ -21,7 +21,7 @@ from ..rolling import rolling_forecast
 from ..rolling.result import RollingForecast
 from ..tails import EVT, FHS
 from ..volatility import EGARCH, FIEGARCH, FIGARCH, GARCH, IGARCH
-from .oh_kim_ledger import judge_all
+from .oh_kim_ledger import TESTS, judge_all, judge_placebos
 from .unscaled_t import UnscaledT
 
 FIRST_DAY, LAST_DAY = "2000-07-21", "2012-07-05"
@@ -41,7 +41,7 @@ TAILS: dict[str, Tail] = {
     "evt": EVT(exceedances=100),
     "fhs": FHS(),
 }
-TESTS = ["kupiec_p", "independence_p", "conditional_coverage_p", "dq_p"]
+LEVELS = ["model", "distribution", "alpha"]
 THIN = 10
 """Parameter paths keep one day in this many."""
 
@@ -103,7 +103,7 @@ def backtests(runs: Runs) -> pd.DataFrame:
         for alpha in run.alphas
     }
     table = pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows))
-    return table.rename_axis(["model", "distribution", "alpha"]).sort_index()
+    return table.rename_axis(LEVELS).sort_index()
 
 
 def ranking(runs: Runs, alphas: list[float]) -> pd.DataFrame:
@@ -206,8 +206,10 @@ def run() -> dict[str, pd.DataFrame]:
     returns = sample()
     runs = grid(returns)
     tested = backtests(runs)
+    ledger = judge_all(described, tested)
     return {
-        "ledger": judge_all(described, tested),
+        "ledger": ledger,
+        "placebos": judge_placebos(ledger, described, tested),
         "facts": described.to_frame("kospi"),
         "backtests": tested,
         "fits": fits(runs),

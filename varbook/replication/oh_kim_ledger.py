@@ -1,18 +1,27 @@
 """Oh and Kim's printed figures against ours, and the corrected readings of those that are in error."""
 
+from collections.abc import Mapping
 from functools import cache
+from typing import Any
 
 import pandas as pd
 
 from ..backtesting import independence, kupiec
 from ..backtesting.coverage import chi_square
+from .evidence import Placebo, placebos
 from .ledger import Ledger, build_ledger, reported
-from .rules import UNEXPLAINED, Figure, Finding, erratum, judge, judge_kupiec, judge_pvalue, matches
+from .rules import UNEXPLAINED, Figure, Finding, Reach, erratum, judge, judge_kupiec, matches
+from .storage import read_tables, record_folder
 
 PAPER = "oh_kim_2013"
 DAYS = 2960
 COPIED = {("egarch", "normal"), ("egarch", "evt"), ("egarch", "fhs")}
 """The rows of Table 4.2 that repeat FIEGARCH's."""
+TESTS = ["kupiec_p", "independence_p", "conditional_coverage_p", "dq_p"]
+FIGURES = ["violations", *TESTS, "lopez_loss"]
+VARIANTS = "oh_kim_variants"
+WRONG_MODEL = {"garch": "figarch", "figarch": "garch", "egarch": "fiegarch", "fiegarch": "egarch"}
+WRONG_TAIL = {"normal": "t", "t": "skew_t", "skew_t": "evt", "evt": "fhs", "fhs": "normal"}
 
 
 @cache
@@ -20,6 +29,22 @@ def printed() -> pd.DataFrame:
     """Tables 4.2 to 4.8 as text, with a row for each model, distribution and level."""
     figures = reported(PAPER).query("table != '4.1'")
     return figures.pivot(index=["model", "distribution", "alpha"], columns="statistic", values="value")
+
+
+@cache
+def variants() -> dict[str, pd.DataFrame]:
+    """The recorded ``calendars`` and ``alternatives`` that ``oh_kim_variants`` makes."""
+    return read_tables(record_folder(VARIANTS))
+
+
+def with_reach(backtests: pd.DataFrame) -> pd.DataFrame:
+    """Add, for each figure, how far ``_below`` and ``_above`` ours the drawn calendars took it.
+
+    These are distances, not limits, so a change that moves our value takes its tolerance along.
+    """
+    calendars = variants()["calendars"]
+    moves = (calendars.unstack("draw").sub(calendars.loc[0], level=0)).T.groupby(level=0)
+    return backtests.join([moves.min().T.add_suffix("_below"), moves.max().T.add_suffix("_above")])
 
 
 def pvalues(violations: int, repeats: int, alpha: float, *, extra: int = 0) -> dict[str, float]:
@@ -62,47 +87,69 @@ def implied_counts(model: str, distribution: str, alpha: float) -> tuple[int, in
     return min(((x, repeats) for x in counts for repeats in range(min(x, 3 + x // 8))), key=misfit)
 
 
-def judge_forecast(figure: Figure, ours: pd.Series) -> Finding:
-    """Tables 4.2 to 4.8."""
+def judge_forecast(figure: Figure, ours: Mapping[Any, float]) -> Finding:
+    """Tables 4.2 to 4.8, against a row of :func:`with_reach`."""
     name, count = figure.statistic, int(ours["violations"])
     theirs, repeats = implied_counts(figure.model, figure.distribution, figure.alpha)
-    why = explain(figure, count, theirs)
-    if name == "violations" and theirs != int(figure.value):
-        note = f"The row repeats FIEGARCH's. The p-values of Table 4.4 belong to a count of {theirs}."
-        return erratum(judge(figure._replace(value=str(theirs)), count, why=why), note)
-    if name in ("violations", "lopez_loss"):
-        return judge(figure, ours[name], why=why)
+    measured = "violations" if name == "kupiec_p" else name
+    reach = ours[f"{measured}_below"], ours[f"{measured}_above"]
+    why = explain(figure, count, theirs, (ours[measured] + reach[0], ours[measured] + reach[1]))
     if name == "kupiec_p":
-        return judge_kupiec(figure, ours=(count, int(ours["n"])), theirs=(theirs, DAYS), why=why)
+        counts = {"ours": (count, int(ours["n"])), "theirs": (theirs, DAYS)}
+        return judge_kupiec(figure, reach=reach, why=why, **counts)
     corrected = pvalues(theirs, repeats, figure.alpha).get(name)
-    if corrected is None or matches(figure.value, corrected):
-        return judge_pvalue(figure, ours[name], why=why)
-    note = f"It fits one transition to a violation too many. The paper's own counts give {corrected:.3f}."
-    return erratum(judge_pvalue(figure._replace(value=f"{corrected:.6f}"), ours[name], why=why), note)
+    if name == "violations" and theirs != int(figure.value):
+        value = str(theirs)
+        note = f"The row repeats FIEGARCH's. The p-values of Table 4.4 belong to a count of {value}."
+    elif corrected is not None and not matches(figure.value, corrected):
+        value = f"{corrected:.3f}"
+        note = f"It fits one transition to a violation too many. The paper's own counts give {value}."
+    else:
+        return judge(figure, ours[name], reach=reach, why=why)
+    return erratum(judge(figure._replace(value=value), ours[name], reach=reach, why=why), note)
 
 
-def explain(figure: Figure, ours: int, theirs: int) -> str:
-    """The note for a figure, should it differ."""
-    counts = f"Violations: ours {ours}, the paper's {theirs}."
-    if (figure.statistic, figure.value) == ("lopez_loss", "1.039"):
-        return f"{counts} It needs a VaR of -12.6 or less on 12 September 2001. {UNEXPLAINED}"
+def explain(figure: Figure, ours: int, theirs: int, span: Reach) -> str:
+    """The note for a figure, should it differ. ``span`` is what the drawn calendars give."""
+    name, counts = figure.statistic, f"Violations: ours {ours}, the paper's {theirs}"
+    if name in ("violations", "kupiec_p"):
+        facts = f"{counts}, other calendars {span[0]:.0f} to {span[1]:.0f}."
+    else:
+        digits = 1 if name == "lopez_loss" else 3
+        facts = f"Other calendars give {abs(span[0]):.{digits}f} to {span[1]:.{digits}f}. {counts}."
+    if (name, figure.value) == ("lopez_loss", "1.039"):
+        return f"{facts} It needs a VaR of -12.6 or less on 12 September 2001. {UNEXPLAINED}"
     if figure.distribution == "evt" and figure.alpha <= 0.001:
-        return f"{counts} This far out EVT depends on its threshold, which is not stated: the likely cause."
-    if figure.statistic == "dq_p":
-        return f"{counts} DQ turns on the dates of the violations, which are not printed. {UNEXPLAINED}"
-    if figure.statistic == "conditional_coverage_p" and ours != theirs:
-        return f"{counts} The difference in the count carries the p-value across 5%."
-    if figure.statistic == "lopez_loss" and figure.alpha <= 0.001:
-        return f"{counts} A sum over so few days turns on the VaR for the worst of them. {UNEXPLAINED}"
-    return f"{counts} {UNEXPLAINED}"
+        return f"{facts} This far out EVT depends on its threshold, which is not stated: the likely cause."
+    if name in TESTS and ours != theirs:
+        return f"{facts} The p-value moves with the count."
+    return f"{facts} {UNEXPLAINED}"
 
 
-def judge_all(moments: pd.Series, backtests: pd.DataFrame) -> Ledger:
-    """The ledger of all eight tables."""
+def judge_all(moments: pd.Series, backtests: pd.DataFrame, **swap: Mapping[str, str]) -> Ledger:
+    """The ledger of all eight tables.
+
+    For a placebo, ``model`` or ``distribution`` says whose results, and tolerances, stand in for whose.
+    """
+    rows = with_reach(backtests).to_dict("index")
 
     def assess(figure: Figure) -> Finding:
         if figure.table == "4.1":
             return judge(figure, moments[figure.statistic])
-        return judge_forecast(figure, backtests.loc[figure.model, figure.distribution, figure.alpha])
+        model = swap.get("model", {}).get(figure.model, figure.model)
+        tail = swap.get("distribution", {}).get(figure.distribution, figure.distribution)
+        return judge_forecast(figure, rows[model, tail, figure.alpha])
 
     return build_ledger(PAPER, assess)
+
+
+def judge_placebos(ledger: Ledger, moments: pd.Series, backtests: pd.DataFrame) -> pd.DataFrame:
+    """The score of the wrong variance model, and of the wrong tail."""
+    variance = judge_all(moments, backtests, model=WRONG_MODEL)[ledger["model"].isin(WRONG_MODEL)]
+    tails = judge_all(moments, backtests, distribution=WRONG_TAIL)[ledger["distribution"].isin(WRONG_TAIL)]
+    order = "Each tail gives way to the next in the paper's order: normal, t, skewed t, EVT, FHS, normal."
+    return placebos(
+        ledger,
+        variance=Placebo("GARCH changes places with FIGARCH, and EGARCH with FIEGARCH.", variance),
+        tails=Placebo(order, tails),
+    )

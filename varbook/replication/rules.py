@@ -1,19 +1,24 @@
 """How a printed figure is judged. The rules are the same for every paper.
 
 ``matches``
-    Equal to within one unit of the last printed digit (some papers truncate).
+    Equal to within one unit of the last printed digit (some papers truncate). A count must be equal.
 ``close``
-    Within :func:`tolerance`; for a Kupiec test see :func:`judge_kupiec`, and for any other p-value
-    :func:`judge_pvalue`.
+    Within its tolerance: see :func:`judge` and :func:`judge_kupiec`. A test that gives the opposite verdict
+    at 5% is never close.
 ``erratum``
-    The paper contradicts itself or mislabels the figure, and our value agrees with the corrected reading.
+    The paper contradicts itself or mislabels the figure, as its own numbers show. How our value compares with
+    the corrected reading is the figure's ``agreement``, by the same rules. A guessed typo is no erratum.
 ``differs``
     Anything else. The note gives the cause, or says that it is unexplained.
+
+Only a printed number can match: a chart that we redraw gets none of these statuses. The tolerances were set
+with trial fits in view, so each paper's score is given beside that of a wrong model.
 """
 
-import math
 from decimal import Decimal
 from typing import NamedTuple
+
+from scipy.special import chdtrc
 
 from ..backtesting import kupiec
 
@@ -26,7 +31,12 @@ MOMENTS = {"n", "mean", "std", "min", "max", "skewness", "kurtosis", "excess_kur
 TESTS = {"jarque_bera", "box_pierce_squared", "bds", "arch_lm", "adf", "pp", "kpss"}
 TESTS |= {"lo_rs_returns", "lo_rs_squared", "lo_rs_absolute"}
 ABSOLUTE = {"loglik": 0.5, "aic": 0.001}
-RELATIVE = {"mean_exceedance": 0.05, "lopez_loss": 0.15}
+RELATIVE = {"mean_exceedance": 0.05}
+COUNTS = {"n", "violations"}
+COUNT_TOLERANCE = 3
+
+Reach = tuple[float, float]
+"""How far below and above our value a figure can be moved by something that the paper leaves unknown."""
 
 
 class Figure(NamedTuple):
@@ -44,11 +54,16 @@ class Figure(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """Our value for a figure, its status, and what the reader should know about it."""
+    """Our value for a figure, its status, and what the reader should know about it.
+
+    ``reading`` is the text that ours was compared with. Only an erratum has an ``agreement`` of its own.
+    """
 
     ours: float
     status: str
     note: str = ""
+    reading: str = ""
+    agreement: str = ""
 
 
 def within(a: float, b: float, limit: float) -> bool:
@@ -65,9 +80,19 @@ def matches(printed: str, ours: float) -> bool:
     return within(float(printed), ours, 10.0 ** int(Decimal(printed).as_tuple().exponent))
 
 
-def count_tolerance(paper: str, count: float) -> float:
-    """How far our number of violations may lie from the paper's."""
-    return 3.0 if paper == "kang_yoon_2007" else max(3.0, 1.5 * math.sqrt(count))
+def informative(figure: Figure) -> bool:
+    """Whether a figure can tell a right model from a wrong one.
+
+    The number of days is an input, and a value printed as 0.000, 0.001 or 1.000 fits any nearby model.
+    """
+    return figure.statistic != "n" and figure.value.lstrip("-") not in ("0.000", "0.001", "1.000")
+
+
+def rejects(figure: Figure, value: float) -> bool:
+    """Whether this value of a p-value or of Kupiec's statistic rejects at 5%. No other figure does."""
+    if figure.statistic == "kupiec_lr":
+        return bool(chdtrc(1, value) < 0.05)
+    return figure.statistic.endswith("_p") and bool(value < 0.05)
 
 
 def tolerance(figure: Figure, *, se: float | None = None, days: int | None = None) -> float:
@@ -91,31 +116,46 @@ def tolerance(figure: Figure, *, se: float | None = None, days: int | None = Non
     if name.endswith("_se"):
         return 0.3 * size + 0.001
     if name == "violations":
-        return count_tolerance(figure.paper, size)
+        return COUNT_TOLERANCE
     if name == "failure_rate" and days is not None:
-        return count_tolerance(figure.paper, size * days) / days
+        return COUNT_TOLERANCE / days
     if se is not None:
         return (se / 4 if same_sample else se) + 0.001
     raise ValueError(f"No tolerance is defined for {name!r}. An estimate needs se, and a rate needs days.")
 
 
+def reaches(printed: str, ours: float, reach: Reach) -> bool:
+    """Whether the range around ``ours`` comes within one unit of the last digit of ``printed``.
+
+    >>> [reaches(count, 170, (-2, 1)) for count in ("166", "167", "172", "173")]
+    [False, True, True, False]
+    """
+    return matches(printed, ours + min(max(float(printed) - ours, reach[0]), reach[1]))
+
+
 def verdict(figure: Figure, ours: float, close: bool, why: str = UNEXPLAINED) -> Finding:
     """``matches``; or else ``close`` if so; or else ``differs``, with ``why`` as its note."""
-    if matches(figure.value, ours):
-        return Finding(float(ours), "matches")
-    return Finding(float(ours), "close") if close else Finding(float(ours), "differs", why)
+    ours, printed = float(ours), float(figure.value)
+    if ours == printed if figure.statistic in COUNTS else matches(figure.value, ours):
+        return Finding(ours, "matches", "", figure.value)
+    if rejects(figure, ours) != rejects(figure, printed):
+        return Finding(ours, "differs", f"The verdicts at 5% are opposite. {why}", figure.value)
+    return Finding(ours, "close", "", figure.value) if close else Finding(ours, "differs", why, figure.value)
 
 
 def judge(
-    figure: Figure, ours: float, *, se: float | None = None, days: int | None = None, why: str = UNEXPLAINED
+    figure: Figure,
+    ours: float,
+    *,
+    se: float | None = None,
+    days: int | None = None,
+    reach: Reach | None = None,
+    why: str = UNEXPLAINED,
 ) -> Finding:
-    """Judge any figure but a Kupiec test or a p-value, by its :func:`tolerance`."""
+    """Judge any figure but a Kupiec test: by its measured ``reach``, or else by its :func:`tolerance`."""
+    if reach is not None:
+        return verdict(figure, ours, reaches(figure.value, ours, reach), why)
     return verdict(figure, ours, within(float(figure.value), ours, tolerance(figure, se=se, days=days)), why)
-
-
-def judge_pvalue(figure: Figure, ours: float, *, why: str = UNEXPLAINED) -> Finding:
-    """A p-value is ``close`` if it gives the same verdict at 5%. An undefined one differs."""
-    return verdict(figure, ours, not math.isnan(ours) and (ours < 0.05) == (float(figure.value) < 0.05), why)
 
 
 def kupiec_value(figure: Figure, violations: int, days: int) -> float:
@@ -125,14 +165,20 @@ def kupiec_value(figure: Figure, violations: int, days: int) -> float:
 
 
 def judge_kupiec(
-    figure: Figure, *, ours: tuple[int, int], theirs: tuple[int, int], why: str = UNEXPLAINED
+    figure: Figure,
+    *,
+    ours: tuple[int, int],
+    theirs: tuple[int, int],
+    reach: Reach | None = None,
+    why: str = UNEXPLAINED,
 ) -> Finding:
     """Judge a Kupiec statistic or p-value. ``ours`` and ``theirs`` are each (violations, days).
 
-    It is ``close`` if our count is within tolerance of the paper's, and our formula gives the printed value
-    from the paper's count.
+    It is ``close`` if our count is close to the paper's, and our formula gives the printed value from the
+    paper's count. ``reach`` is the count's.
     """
-    near = within(ours[0], theirs[0], count_tolerance(figure.paper, theirs[0]))
+    count = figure._replace(statistic="violations", value=str(theirs[0]))
+    near = judge(count, ours[0], reach=reach).status != "differs"
     follows = matches(figure.value, kupiec_value(figure, *theirs))
     return verdict(figure, kupiec_value(figure, *ours), near and follows, why)
 
@@ -140,15 +186,12 @@ def judge_kupiec(
 def erratum(corrected: Finding, note: str) -> Finding:
     """Turn the finding for the *corrected* reading of a figure into the finding for the printed one.
 
-    The status is ``erratum`` only if we agree with the corrected reading. ``note`` shows the fault.
+    ``note`` shows the fault, from the paper's own numbers. The status does not depend on our value.
 
-    >>> printed = Figure("kang_yoon_2007", "2", "krw_usd", "", "", "", math.nan, "adf", "-40.05")
-    >>> erratum(judge(printed._replace(value="-42.05"), -42.05), "A digit is wrong.")
-    Finding(ours=-42.05, status='erratum', note='A digit is wrong.')
-    >>> erratum(judge(printed._replace(value="-42.05"), -30.0), "A digit is wrong.").status
-    'differs'
+    >>> count = Figure("oh_kim_2013", "4.2", "kospi", "egarch", "normal", "long", 0.01, "violations", "41")
+    >>> erratum(judge(count, 40), "Printed as 47, but its p-value belongs to 41.")[1::3]
+    ('erratum', 'close')
     """
     if corrected.status == "differs":
         note = f"{note} Our value also differs from the corrected reading. {corrected.note}"
-        return Finding(corrected.ours, "differs", note)
-    return Finding(corrected.ours, "erratum", note)
+    return corrected._replace(status="erratum", note=note, agreement=corrected.status)

@@ -55,5 +55,5 @@ def read_tables(folder: Path) -> dict[str, pd.DataFrame]:
             na_values={name: [""] for name, kind in kinds.items() if kind != "text"},
         )
         table = table.set_index(layout["index"]) if layout["index"] else table
-        tables[key] = Ledger(table) if list(table.columns) == COLUMNS else table
+        tables[key] = Ledger(table) if set(COLUMNS) <= set(table.columns) else table
     return tables

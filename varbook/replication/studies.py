@@ -1,7 +1,8 @@
 """Run a study by name.
 
 A study is a module of this package with a function ``run() -> dict[str, DataFrame]``. A paper's has the key
-``"ledger"``. The tables go into the record, so they hold results only: no prices, no returns, and no daily
+``"ledger"``, and those that ``evidence`` describes.
+The tables go into the record, so they hold results only: no prices, no returns, and no daily
 series from which either could be recovered.
 """
 
@@ -11,6 +12,7 @@ from importlib import import_module
 import pandas as pd
 
 from ..data import DataUnavailableError
+from .evidence import Shown, show
 from .storage import read_tables, record_folder
 
 PAPERS = {
@@ -78,6 +80,10 @@ class Study(Mapping[str, pd.DataFrame]):
     def notice(self) -> Notice:
         """Say where the tables came from. End a notebook's cell with it, or print it."""
         return Notice(*LIVE, "note") if self.live else Notice(*RECORDED, "warning")
+
+    def show(self, key: str) -> Shown:
+        """A paper's ``"conclusions"``, ``"settings"`` or ``"placebos"``, laid out to be read in full."""
+        return show(key, self[key])
 
 
 def study(name: str, *, fallback: bool = False) -> Study:
