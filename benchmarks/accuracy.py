@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 import varbook as vb
+from varbook.core.inputs import Array
 from varbook.estimation.search import Search
-from varbook.inputs import Array
 from varbook.replication.oh_kim import WINDOW
 
 from .peers import our_model
@@ -16,10 +16,10 @@ WINDOWS, RANDOM_STARTS = 200, 8
 
 def best_loglik(model: vb.Model, r: Array, rng: np.random.Generator) -> float:
     """The best of a cold fit and of searches from random values of the persistence parameters."""
-    search = Search(model._likelihood)
+    search = Search(model.likelihood)
     best = search.fit(r).loglik
     for _ in range(RANDOM_STARTS):
-        start = model._likelihood.starts(r)[0]
+        start = model.likelihood.starts(r)[0]
         for i, p in enumerate(model.variance.parameters):
             if p.name in ("phi", "d", "beta", "psi") or (p.name == "alpha" and len(start) == 2):
                 start[i] = rng.uniform(p.lower, min(p.upper, 2))

@@ -6,7 +6,7 @@ import scivol
 from arch import arch_model
 
 import varbook as vb
-from varbook.inputs import Array
+from varbook.core.inputs import Array
 from varbook.replication.oh_kim import WINDOW
 
 

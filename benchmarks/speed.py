@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 import varbook as vb
-from varbook.inputs import Array, label
+from varbook.core.inputs import Array, label
 from varbook.replication.oh_kim import LAST_DAY, WINDOW, grid
 
 from .accuracy import accuracy

@@ -7,6 +7,8 @@ from . import replication as replication
 from .backtesting import backtest as backtest
 from .backtesting import backtest_es as backtest_es
 from .backtesting import compare as compare
+from .core.inputs import VarbookWarning as VarbookWarning
+from .core.parts import Parameter as Parameter
 from .data import load as load
 from .data import log_returns as log_returns
 from .data import read_prices as read_prices
@@ -25,12 +27,10 @@ from .distributions import SkewT as SkewT
 from .distributions import StudentT as StudentT
 from .facts import lo_rs as lo_rs
 from .facts import stylized_facts as stylized_facts
-from .inputs import VarbookWarning as VarbookWarning
 from .mean import ARMA as ARMA
 from .mean import ConstantMean as ConstantMean
 from .mean import ZeroMean as ZeroMean
 from .model import Model as Model
-from .parts import Parameter as Parameter
 from .reform import risk_ratio as risk_ratio
 from .replication import replicate as replicate
 from .rolling import rolling_forecast as rolling_forecast

@@ -1,21 +1,19 @@
 """A model together with a sample and parameter values."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from .display import Displayed
+from .core.display import Displayed
+from .core.inputs import SIDES, Array, Seed, Side, as_alpha, as_count, side_index, warn
 from .distributions import Distribution, Tail
 from .estimation.errors import covariance
 from .forecast import Forecast, check_paths, horizon_risk
-from .inputs import Array, Seed, Side, as_alpha, as_count, side_index, warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from .model import Model
 
 
 class Fit(Displayed):
@@ -37,15 +35,15 @@ class Fit(Displayed):
         The distribution of the standardised shocks, at its parameters.
     """
 
-    def __init__(self, model: "Model", returns: pd.Series, params: Array, fault: str | None) -> None:
-        """``fault`` is empty for a good estimate, and None if the parameters were given."""
-        likelihood, r = model._likelihood, returns.to_numpy(copy=True)
+    def __init__(self, model: Any, returns: pd.Series, params: Array, fault: str | None) -> None:
+        """``model`` is the calling Model. ``fault`` is empty for a good estimate, None for given values."""
+        likelihood, r = model.likelihood, returns.to_numpy(copy=True)
         self.model, self.returns, self._r, self._params = model, returns, r, params
         self._estimated = fault is not None
         self.converged = not fault
         self.message = "parameters given" if fault is None else fault or "converged"
         self.params = pd.Series(params, index=likelihood.names, name="estimate", dtype=float, copy=True)
-        self.distribution: Distribution = model.distribution._at(likelihood.split(params)[2])
+        self.distribution: Distribution = model.distribution.with_shape(likelihood.split(params)[2])
         with np.errstate(all="ignore"):
             self._e, sigma2 = likelihood.filter(params, r, len(r))
             self._sigma = np.sqrt(sigma2)
@@ -91,7 +89,7 @@ class Fit(Displayed):
 
     def covariance(self, kind: str = "robust") -> pd.DataFrame:
         """The covariance matrix of the estimates, of the same three kinds."""
-        matrix = covariance(self.model._likelihood, self._params, self._r, kind)
+        matrix = covariance(self.model.likelihood, self._params, self._r, kind)
         return pd.DataFrame(matrix, index=self.params.index, columns=self.params.index)
 
     def var(self, alpha: float = 0.01, side: Side = "long") -> pd.Series:
@@ -133,16 +131,16 @@ class Fit(Displayed):
         if not self.converged:
             warn(f"This forecast comes from a fit that did not converge: {self.message}.")
         fitted = self.distribution if tail is None else tail.fit(self.std_resid)
-        likelihood = self.model._likelihood
+        likelihood = self.model.likelihood
         if as_count(horizon, "horizon") == 1:
             mean = float(likelihood.mean.predict(likelihood.split(self._params)[0], self._r[-1], self._e[-1]))
             sigma = float(self._sigma[-1])
-            risk = mean + sigma * fitted._risk(alphas)
+            risk = mean + sigma * fitted.risk(alphas)
         else:
             check_paths(as_count(paths, "paths"), alphas)
             z = fitted.sample((paths, horizon), seed)
             risk, mean, sigma = horizon_risk(likelihood, self._params, self._r, len(self._r), alphas, z)
-        for caveat in fitted._caveats(alphas):
+        for caveat in fitted.caveats(alphas):
             warn(caveat)
         var, es = risk[row, :, 0].tolist()
         return Forecast(var, es, mean, sigma, float(alphas[0]), side, horizon)
@@ -151,9 +149,7 @@ class Fit(Displayed):
         """The estimates, robust standard errors and t ratios, with a note if fixed or on a bound."""
         if not self._estimated:
             return self.params.to_frame("value")
-        notes = dict.fromkeys(self.on_bound, "on bound") | dict.fromkeys(
-            self.model._likelihood.fixed, "fixed"
-        )
+        notes = dict.fromkeys(self.on_bound, "on bound") | dict.fromkeys(self.model.likelihood.fixed, "fixed")
         table = pd.concat([self.params, self.std_errors], axis=1)
         table["t"] = table["estimate"] / table["std_error"]
         table["note"] = [notes.get(name, "") for name in table.index]
@@ -161,11 +157,12 @@ class Fit(Displayed):
 
     def plot(self, alpha: float = 0.01, *, ax: "Axes | None" = None) -> "Axes":
         """The returns between their in-sample VaR for long and for short positions."""
-        from .plots.forecasts import plot_fit
+        from .plots import plot_var
 
-        return plot_fit(self, alpha, ax)
+        lines = {f"{100 * alpha:g}% VaR, {side}": self.var(alpha, side) for side in SIDES}
+        return plot_var(self.returns, lines, ax, title=f"{self.model.name}, in sample")
 
-    def _display(self) -> tuple[list[str], pd.DataFrame]:
+    def display(self) -> tuple[list[str], pd.DataFrame]:
         lines = [
             f"{self.model.name} on {len(self._r):,} returns: {'' if self.converged else 'NOT CONVERGED, '}"
             + self.message,

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .display import Displayed
+from .core.display import Displayed
+from .core.inputs import Array, Side
 from .estimation.likelihood import Likelihood
-from .inputs import Array, Side
 from .tails import FHS
 
 
@@ -23,7 +23,7 @@ class Forecast(Displayed):
     side: Side
     horizon: int
 
-    def _display(self) -> tuple[list[str], pd.DataFrame]:
+    def display(self) -> tuple[list[str], pd.DataFrame]:
         period = "day" if self.horizon == 1 else f"{self.horizon} days (simulated)"
         values = {"VaR": self.var, "ES": self.es, "mean": self.mean, "volatility": self.sigma}
         table = pd.DataFrame({"forecast": {name: f"{value:#.4g}" for name, value in values.items()}})
@@ -45,7 +45,7 @@ def horizon_risk(
 ) -> tuple[Array, float, float]:
     """VaR and ES (by side, measure and level), mean and volatility of the simulated cumulative return."""
     total = simulate_returns(likelihood, params, r, m, z)[0].sum(axis=1)
-    return FHS()._fit(total)._risk(alphas), float(total.mean()), float(total.std())
+    return FHS().estimate(total).risk(alphas), float(total.mean()), float(total.std())
 
 
 def check_paths(paths: int, alphas: Array) -> None:

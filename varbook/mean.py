@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from .inputs import Array
-from .parts import Parameter, Part, compiled
+from .core.inputs import Array
+from .core.parts import Parameter, Part, compiled
 
 MU = Parameter("mu", -np.inf, np.inf, step=5e-3, has_units=True, kinks=True)  # a step that spans kinks
 

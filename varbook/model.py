@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from .core.inputs import Array, Seed, as_count, as_returns, warn
 from .distributions import Distribution, Normal
 from .estimation.likelihood import Likelihood
 from .estimation.search import Search
 from .fit import Fit
 from .forecast import simulate_returns
-from .inputs import Array, Seed, as_count, as_returns, warn
 from .mean import ConstantMean, Mean
 from .volatility import VarianceModel
 
@@ -55,12 +55,12 @@ class Model:
         self.variance: VarianceModel = _part(variance, VarianceModel, "variance model", "GARCH")
         self.distribution: Distribution = _part(distribution, Distribution, "distribution", "SkewT")
         self.mean: Mean = _part(ConstantMean() if mean is None else mean, Mean, "mean", "ZeroMean")
-        self._likelihood = Likelihood(self.mean, self.variance, self.distribution)
+        self.likelihood = Likelihood(self.mean, self.variance, self.distribution)
 
     @property
     def name(self) -> str:
         """A short name, such as ``GARCH-skewt``."""
-        prefix = "ARMA-" if "ar" in self._likelihood.names else ""
+        prefix = "ARMA-" if "ar" in self.likelihood.names else ""
         return f"{prefix}{self.variance.name}-{self.distribution.name}"
 
     def fit(self, returns: ArrayLike) -> Fit:
@@ -71,10 +71,10 @@ class Model:
         """
         series = as_returns(returns, minimum=MIN_SAMPLE)
         with np.errstate(all="ignore"):
-            estimate = Search(self._likelihood).fit(series.to_numpy(copy=True))
+            estimate = Search(self.likelihood).fit(series.to_numpy(copy=True))
         if estimate.fault:
             warn(f"The {self.name} fit did not converge: {estimate.fault}.")
-        return Fit(self, series, self._likelihood.rescale(estimate.params, estimate.scale), estimate.fault)
+        return Fit(self, series, self.likelihood.rescale(estimate.params, estimate.scale), estimate.fault)
 
     def filter(self, returns: ArrayLike, params: Mapping[str, float] | pd.Series) -> Fit:
         """Run the model over the returns at given parameters, such as another fit's ``params``."""
@@ -100,7 +100,7 @@ class Model:
         The path starts ``burn`` days earlier from ``initial_variance``. By default that is the level which
         the recursion sustains, or 1 for IGARCH and RiskMetrics, which have none.
         """
-        likelihood, vector = self._likelihood, self._vector(params)
+        likelihood, vector = self.likelihood, self._vector(params)
         _, of_variance, shape = likelihood.split(vector)
         days = as_count(burn, "burn", 0) + as_count(n, "n")
         if initial_variance is None:
@@ -108,7 +108,7 @@ class Model:
         if not 0 < initial_variance < np.inf:
             raise ValueError(f"initial_variance must be positive, not {initial_variance}.")
         past = params.get("mu", 0.0) + np.sqrt(initial_variance) * np.array([1.0, -1.0])
-        z = self.distribution._at(shape).sample((1, days), seed)
+        z = self.distribution.with_shape(shape).sample((1, days), seed)
         with np.errstate(all="ignore"):
             returns, sigma = simulate_returns(likelihood, vector, past, 2, z)
         if not np.isfinite(returns).all():
@@ -117,7 +117,7 @@ class Model:
 
     def _vector(self, params: Mapping[str, float] | pd.Series) -> Array:
         """Named parameters, checked and put in order."""
-        likelihood = self._likelihood
+        likelihood = self.likelihood
         if not isinstance(params, Mapping | pd.Series):
             raise ValueError(f"Give the parameters by name, as a dict or Series of {likelihood.names}.")
         given = likelihood.fixed | dict(params)

@@ -30,7 +30,7 @@ def test_kospi_is_joined_without_filler_saturdays(korean):
     assert len(vb.log_returns(prices)["1998-10-01":"2005-12-29"]) == 1794
 
 
-@pytest.mark.filterwarnings("ignore::varbook.inputs.VarbookWarning")
+@pytest.mark.filterwarnings("ignore::varbook.VarbookWarning")
 def test_downloaded_series_agree_with_the_general_reader(korean, shared):
     sectors = korean("krx_sectors")
     assert list(sectors) == ["finance", "securities", "insurance", "manufacturing"]

@@ -102,15 +102,15 @@ def test_var_is_monotone_and_es_lies_beyond_it(member):
 
 
 def test_mirror_image(member):
-    mirror = member._at(member._mirror(member._shape()))
+    mirror = member.with_shape(member.mirror(member.shape_values()))
     z = member.ppf(np.append(LEVELS, 1 - LEVELS))
     assert_allclose(mirror.logpdf(-z), member.logpdf(z), atol=1e-9)
     assert_allclose(mirror.cdf(-z), 1 - member.cdf(z), atol=1e-10)
 
 
 def test_score_against_differences(member):
-    z, shape = member.ppf(np.linspace(0.003, 0.996, 24)), member._shape()
-    loglik, d_z, d_shape = member._score(z, shape)
+    z, shape = member.ppf(np.linspace(0.003, 0.996, 24)), member.shape_values()
+    loglik, d_z, d_shape = member.score(z, shape)
     assert loglik == pytest.approx(member.logpdf(z).sum(), abs=1e-8)
 
     def assert_slope(slope, function, size):
@@ -123,13 +123,13 @@ def test_score_against_differences(member):
     assert_slope(d_z, lambda h: member.logpdf(z + h), 1.0)
     for slope, unit in zip(d_shape, np.eye(len(shape)), strict=True):
         assert_slope(
-            slope, lambda h, u=unit: member._logpdf(z, shape + h * u).sum(), max(1, abs(shape @ unit))
+            slope, lambda h, u=unit: member.logpdf_formula(z, shape + h * u).sum(), max(1, abs(shape @ unit))
         )
 
 
 def test_score_at_the_mode_is_finite():
     for d in vb.GED(k=0.5), vb.SGED(k=0.5, lam=0), vb.SGT(k=0.5, nu=5, lam=0):
-        loglik, d_z, d_shape = d._score(np.zeros(1), d._shape())
+        loglik, d_z, d_shape = d.score(np.zeros(1), d.shape_values())
         assert loglik == pytest.approx(d.logpdf(0)) and d_z == 0 and np.isfinite(d_shape).all()
 
 

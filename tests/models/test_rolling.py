@@ -22,7 +22,7 @@ def everything(run):
     return pd.concat([*columns, run.mean, run.sigma, run.params], axis=1)
 
 
-@pytest.mark.filterwarnings("ignore::varbook.inputs.VarbookWarning")
+@pytest.mark.filterwarnings("ignore::varbook.VarbookWarning")
 @pytest.mark.parametrize(
     "options",
     [

@@ -6,7 +6,7 @@ import pytest
 from scipy import special, stats
 
 import varbook as vb
-from varbook.inputs import VarbookWarning
+from varbook.core.inputs import VarbookWarning
 from varbook.replication import hwang
 from varbook.replication import hwang_formulas as printed
 from varbook.replication.hwang_ratios import all_paths, measure

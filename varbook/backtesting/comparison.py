@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from ..inputs import Seed, Side, as_alpha, label, side_index, warn
+from ..core.inputs import Seed, Side, as_alpha, label, side_index, warn
 from .forecasts import as_es, as_var, is_run
 from .scores import fz_loss, quantile_loss
 from .significance import MINIMUM_DAYS, diebold_mariano, model_confidence_set, standard_error
@@ -38,7 +38,7 @@ class Comparison(pd.DataFrame):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each mean loss in excess of the best, with a 95% interval, marking the confidence set."""
-        from ..plots.backtests import plot_ranking
+        from .figures import plot_ranking
 
         excess = self.losses[self.index].sub(self.losses[self.losses.mean().idxmin()], axis=0)
         errors = excess.apply(lambda d: standard_error(d.to_numpy()))

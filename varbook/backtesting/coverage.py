@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 from scipy.special import bdtr, chdtrc, gammaln, xlogy
 
-from ..inputs import Array, as_alpha, as_count
+from ..core.inputs import Array, as_alpha, as_count
 
 Hits: TypeAlias = NDArray[np.bool_]
 

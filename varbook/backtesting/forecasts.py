@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from ..inputs import Array, as_series, label, side_index, warn
+from ..core.inputs import Array, as_series, label, side_index, warn
 
 UNIT_MISMATCH = 25
 """Warn when a forecast is this many times larger or smaller than the returns suggest."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..inputs import Side, as_alpha
+from ..core.inputs import Side, as_alpha
 from .forecasts import as_es, as_var, direction
 
 

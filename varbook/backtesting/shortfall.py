@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..inputs import Array, Seed, Side, as_alpha, as_count
+from ..core.inputs import Array, Seed, Side, as_alpha, as_count
 from .coverage import monte_carlo_p
 from .forecasts import as_es, as_var, beside, direction, is_run
 from .report import Report
@@ -22,7 +22,7 @@ class ShortfallBacktest(Report):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":  # type: ignore[override]
         """Draw the return on each violation day against that day's ES."""
-        from ..plots.backtests import plot_shortfall
+        from .figures import plot_shortfall
 
         return plot_shortfall(*self._days, ax=ax)
 

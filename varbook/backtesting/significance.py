@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from ..inputs import Array, Seed, as_count, as_series
+from ..core.inputs import Array, Seed, as_count, as_series
 from .coverage import Verdict
 from .forecasts import is_labelled
 

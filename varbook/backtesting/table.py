@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..display import Displayed
+from ..core.display import Displayed
 
 SHOWN = {
     "violations": "violations",
@@ -18,7 +18,7 @@ SHOWN = {
 class BacktestTable(Displayed, pd.DataFrame):  # type: ignore[misc]
     """A DataFrame of every result, which shows only the main ones. Any selection from it is plain."""
 
-    def _display(self) -> tuple[list[str], pd.DataFrame]:
+    def display(self) -> tuple[list[str], pd.DataFrame]:
         if not {*SHOWN, "note"} <= set(self.columns):
             return [], pd.DataFrame(self)
         table = self[list(SHOWN)].round({"expected": 1}).round(3).rename(columns=SHOWN)

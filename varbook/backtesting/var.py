@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..inputs import Array, Seed, Side, as_alpha, as_count
+from ..core.inputs import Array, Seed, Side, as_alpha, as_count
 from . import coverage
 from .coverage import Hits, Verdict
 from .forecasts import as_var, direction
@@ -27,9 +27,10 @@ class Backtest(Report):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":  # type: ignore[override]
         """Draw the returns, the VaR and the violations."""
-        from ..plots.backtests import plot_violations
+        from ..plots import plot_var
 
-        return plot_violations(*self._days, self._title, ax=ax)
+        returns, var, hits = self._days
+        return plot_var(returns, {self._title: var}, ax, hits=hits, expected=self["expected"])
 
 
 def backtest(

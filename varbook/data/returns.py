@@ -5,7 +5,7 @@ from typing import Any, overload
 import numpy as np
 import pandas as pd
 
-from ..inputs import as_series, label
+from ..core.inputs import as_series, label
 
 
 @overload

@@ -10,65 +10,94 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..inputs import Array, as_series, warn
-from ..optimizer import Optimum, Problem
-from ..parts import SLACK, Parameter, Part
+from ..core.inputs import Array, as_series, warn
+from ..core.optimizer import Optimum, Problem
+from ..core.parts import SLACK, Parameter, Part
 from .tail import Tail
+
+FORMER_NAMES = {
+    **{f"_{name}": f"{name}_formula" for name in ("logpdf", "cdf", "ppf")},
+    **{f"_{name}": name for name in ("partial_mean", "skewness_kurtosis", "mirror", "score", "bend")},
+    **{"_shape": "shape_values", "_at": "with_shape"},
+}
+"""What version 0.1.0 called these methods. A subclass may write or call either name."""
+
+
+def _offer_both_names(cls: type) -> None:
+    for pair in FORMER_NAMES.items():
+        written: Any = next((vars(c) for c in cls.__mro__ if vars(c).keys() & pair), {})
+        for name, other in (pair, pair[::-1]):
+            if (
+                name in written
+                and other not in written
+                and not hasattr(written[name], "__isabstractmethod__")
+            ):
+                setattr(cls, other, written[name])
 
 
 class Distribution(Part, Tail):
     """A family with mean 0 and variance 1.
 
     Parameters given as keywords are fixed; :meth:`fit` or a :class:`~varbook.Model` estimates the rest.
-    A subclass lists its ``parameters`` and ``starts`` and writes the abstract methods, each of which
-    takes the parameter values as the array ``shape``.
+    A subclass lists its ``parameters`` and ``starts`` and writes five formulas: :meth:`logpdf_formula`,
+    :meth:`cdf_formula`, :meth:`ppf_formula`, :meth:`partial_mean` and :meth:`skewness_kurtosis`. Each
+    takes checked arrays, with the parameter values as ``shape``. A skewed family also writes :meth:`mirror`.
     """
 
     loglik: float | None = None
     """The log-likelihood, if this object came from :meth:`fit`."""
     _optimum: Optimum | None = None
 
-    @abstractmethod
-    def _logpdf(self, z: Array, shape: Array) -> Array: ...
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        _offer_both_names(cls)
 
     @abstractmethod
-    def _cdf(self, z: Array, shape: Array) -> Array: ...
+    def logpdf_formula(self, z: Array, shape: Array) -> Array:
+        """The logarithm of the density at each finite ``z``."""
 
     @abstractmethod
-    def _ppf(self, p: Array, shape: Array) -> Array: ...
+    def cdf_formula(self, z: Array, shape: Array) -> Array:
+        """The distribution function at each finite ``z``."""
 
     @abstractmethod
-    def _partial_mean(self, q: Array, shape: Array) -> Array:
+    def ppf_formula(self, p: Array, shape: Array) -> Array:
+        """The quantile at each ``p``, which lies strictly between 0 and 1."""
+
+    @abstractmethod
+    def partial_mean(self, q: Array, shape: Array) -> Array:
         """The integral of z f(z) from minus infinity to ``q``."""
 
     @abstractmethod
-    def _skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
+    def skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
         """NaN for a skewness that does not exist, infinity for a kurtosis that does not."""
 
-    def _mirror(self, shape: Array) -> Array:
+    def mirror(self, shape: Array) -> Array:
         """The parameters of -z. A symmetric family is its own mirror image."""
         return shape
 
-    def _score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
+    def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
         """The log-likelihood and its derivatives by each z and each parameter, here by differences."""
-        h = 1e-6
-        d_z = (self._logpdf(z + h, shape) - self._logpdf(z - h, shape)) / (2 * h)
+        h, logpdf = 1e-6, self.logpdf_formula
+        d_z = (logpdf(z + h, shape) - logpdf(z - h, shape)) / (2 * h)
         d_shape = [
-            (self._logpdf(z, shape + step) - self._logpdf(z, shape - step)).sum() / (2 * step.sum())
+            (logpdf(z, shape + step) - logpdf(z, shape - step)).sum() / (2 * step.sum())
             for step in np.diag(h * np.maximum(1.0, np.abs(shape)))
         ]
-        return self._logpdf(z, shape).sum(), d_z, np.array(d_shape)
+        return logpdf(z, shape).sum(), d_z, np.array(d_shape)
 
-    def _values(self) -> dict[str, float]:
+    def param_values(self) -> dict[str, float]:
         return self.fixed
 
-    def _shape(self) -> Array:
+    def shape_values(self) -> Array:
+        """This member's parameters, as the ``shape`` that the formulas take."""
         missing = [p.name for p in self.parameters if p.name not in self.fixed]
         if missing:
             raise ValueError(f"{self!r} has no value for {missing}. Give it as a keyword, or call .fit(z).")
         return np.array(list(self.fixed.values()))
 
-    def _at(self, shape: Array) -> Self:
+    def with_shape(self, shape: Array) -> Self:
+        """The member of the family that has these parameters."""
         member = copy.copy(self)
         member.fixed = {p.name: float(value) for p, value in zip(self.parameters, shape, strict=True)}
         return member
@@ -78,7 +107,7 @@ class Distribution(Part, Tail):
         values = np.asarray(x, dtype=float)
         result = np.select([values == ends[0], values == ends[2]], [ends[1], ends[3]], np.nan)
         inside = (values > ends[0]) & (values < ends[2])
-        shape = self._shape()
+        shape = self.shape_values()
         if inside.any():
             result[inside] = formula(values[inside], shape)
         if isinstance(x, pd.Series):
@@ -87,7 +116,7 @@ class Distribution(Part, Tail):
 
     def logpdf(self, z: ArrayLike) -> Any:
         """The logarithm of the density."""
-        return self._apply(self._logpdf, z, (-np.inf, -np.inf, np.inf, -np.inf))
+        return self._apply(self.logpdf_formula, z, (-np.inf, -np.inf, np.inf, -np.inf))
 
     def pdf(self, z: ArrayLike) -> Any:
         """The density."""
@@ -95,17 +124,17 @@ class Distribution(Part, Tail):
 
     def cdf(self, z: ArrayLike) -> Any:
         """The distribution function."""
-        return self._apply(self._cdf, z, (-np.inf, 0.0, np.inf, 1.0))
+        return self._apply(self.cdf_formula, z, (-np.inf, 0.0, np.inf, 1.0))
 
     def ppf(self, p: ArrayLike) -> Any:
         """The quantile function."""
         if np.any(np.abs(np.asarray(p, dtype=float) - 0.5) > 0.5):
             raise ValueError("A probability must lie between 0 and 1.")
-        return self._apply(self._ppf, p, (0.0, -np.inf, 1.0, np.inf))
+        return self._apply(self.ppf_formula, p, (0.0, -np.inf, 1.0, np.inf))
 
     def moments(self) -> pd.Series:
         """Mean, variance, skewness and kurtosis (3 for the normal; infinite if the tails are too heavy)."""
-        skewness, kurtosis = self._skewness_kurtosis(self._shape())
+        skewness, kurtosis = self.skewness_kurtosis(self.shape_values())
         return pd.Series({"mean": 0.0, "variance": 1.0, "skewness": skewness, "kurtosis": kurtosis})
 
     @property
@@ -114,12 +143,12 @@ class Distribution(Part, Tail):
         values = ((p, self.fixed.get(p.name, math.nan)) for p in self.parameters)
         return [p.name for p, value in values if min(value - p.lower, p.upper - value) < SLACK]
 
-    def _risk(self, alphas: Array) -> Array:
-        shape = self._shape()
+    def risk(self, alphas: Array) -> Array:
+        shape = self.shape_values()
         risk = np.empty((2, 2, len(alphas)))
-        for side, (sign, lower) in enumerate([(1, shape), (-1, self._mirror(shape))]):
-            q = self._ppf(alphas, lower)  # a short position is a long position in -z
-            risk[side] = sign * q, sign * self._partial_mean(q, lower) / alphas
+        for side, (sign, lower) in enumerate([(1, shape), (-1, self.mirror(shape))]):
+            q = self.ppf_formula(alphas, lower)  # a short position is a long position in -z
+            risk[side] = sign * q, sign * self.partial_mean(q, lower) / alphas
         return risk
 
     def fit(self, z: ArrayLike) -> Self:
@@ -138,21 +167,21 @@ class Distribution(Part, Tail):
         sample = as_series(x, "the sample", minimum=10).to_numpy()
         if np.ptp(sample) == 0:
             raise ValueError("The sample is constant, so it has no scale to fit.")
-        optimum = self._location_scale((sample - sample.mean()) / sample.std())
-        fitted = self._at(optimum.x[2:])
+        optimum = self.location_scale((sample - sample.mean()) / sample.std())
+        fitted = self.with_shape(optimum.x[2:])
         fitted.converged = optimum.converged
         fitted.loglik = -optimum.value - len(sample) * math.log(sample.std())
         return float(sample.mean() + optimum.x[0] * sample.std()), float(optimum.x[1] * sample.std()), fitted
 
-    def _location_scale(self, y: Array) -> Optimum:
+    def location_scale(self, y: Array) -> Optimum:
         """The mean, the standard deviation and the whole shape, for a sample that is already standardised."""
-        free, shapes = self._free()
+        free, shapes = self.free_starts()
         shape = shapes[0].copy()
 
         def objective(x: Array) -> tuple[float, Array]:
             shape[free] = x[2:]
             z = (y - x[0]) / x[1]
-            loglik, d_z, d_shape = self._score(z, shape)
+            loglik, d_z, d_shape = self.score(z, shape)
             gradient = [d_z.sum() / x[1], (d_z @ z + len(z)) / x[1], *-d_shape[free]]
             return finite(len(z) * math.log(x[1]) - loglik), np.array(gradient)
 
@@ -164,19 +193,19 @@ class Distribution(Part, Tail):
         shape[free] = optimum.x[2:]
         return Optimum(np.array([*optimum.x[:2], *shape]), optimum.value, optimum.converged)
 
-    def _free(self) -> tuple[list[int], Array]:
+    def free_starts(self) -> tuple[list[int], Array]:
         """The positions of the free parameters, and the starts with the fixed values filled in."""
         names = [p.name for p in self.parameters]
         starts = [[self.fixed.get(n, v) for n, v in zip(names, row, strict=True)] for row in self.starts]
         return [i for i, name in enumerate(names) if name not in self.fixed], np.array(starts, dtype=float)
 
-    def _fit(self, z: Array, start: Self | None = None) -> Self:
-        free, shapes = self._free()
+    def estimate(self, z: Array, start: Self | None = None) -> Self:
+        free, shapes = self.free_starts()
         shape = shapes[0].copy()
 
         def objective(x: Array) -> tuple[float, Array]:
             shape[free] = x
-            loglik, _, d_shape = self._score(z, shape)
+            loglik, _, d_shape = self.score(z, shape)
             return finite(-loglik), -d_shape[free]
 
         problem = Problem(objective, [self.parameters[i] for i in free])
@@ -187,9 +216,12 @@ class Distribution(Part, Tail):
             if optimum is None or not optimum.converged:
                 optimum = problem.rescue(problem.best([row[free] for row in shapes], 1e-7)[0])
         shape[free] = optimum.x
-        fitted = self._at(shape)
+        fitted = self.with_shape(shape)
         fitted.converged, fitted.loglik, fitted._optimum = optimum.converged, -optimum.value, optimum
         return fitted
+
+
+_offer_both_names(Distribution)
 
 
 def finite(value: float) -> float:

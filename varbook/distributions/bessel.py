@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..inputs import Array
-from ..parts import compiled
+from ..core.inputs import Array
+from ..core.parts import compiled
 
 
 @compiled

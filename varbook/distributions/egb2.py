@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from ..inputs import Array, Seed
-from ..parts import Parameter
+from ..core.inputs import Array, Seed
+from ..core.parts import Parameter
 from .quadrature import ByQuadrature
 
 
@@ -37,13 +37,13 @@ class EGB2(ByQuadrature):
     parameters = (Parameter("p", 0.02, 500.0, step=1e-6), Parameter("q", 0.02, 500.0, step=1e-6))
     starts = ((0.8, 0.8),)
 
-    def _logpdf(self, z: Array, shape: Array) -> Array:
+    def logpdf_formula(self, z: Array, shape: Array) -> Array:
         p, q = shape
         m, s = _mean_sd(shape)
         x = m + s * z
         return math.log(s) - special.betaln(p, q) + p * special.log_expit(x) + q * special.log_expit(-x)
 
-    def _score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
+    def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
         (p, q), n = shape, len(z)
         m, s = _mean_sd(shape)
         x = m + s * z
@@ -58,20 +58,20 @@ class EGB2(ByQuadrature):
         )
         return n * (math.log(s) - special.betaln(p, q)) + shape @ logs, s * d_x, d_shape
 
-    def _bend(self, shape: Array) -> tuple[float, float]:
+    def bend(self, shape: Array) -> tuple[float, float]:
         m, s = _mean_sd(shape)
         return -m / s, 2 / s
 
-    def _skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
+    def skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
         s, cubes = _mean_sd(shape)[1], special.zeta(3, shape)
         return 2 * (cubes[1] - cubes[0]) / s**3, 3 + 6 * special.zeta(4, shape).sum() / s**4
 
-    def _mirror(self, shape: Array) -> Array:
+    def mirror(self, shape: Array) -> Array:
         return shape[::-1].copy()
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
         """Independent simulated draws."""
-        rng, shape = np.random.default_rng(seed), self._shape()
+        rng, shape = np.random.default_rng(seed), self.shape_values()
         m, s = _mean_sd(shape)
         # Gamma(a) is Gamma(a + 1) times U^(1/a). Taking logs of that avoids underflow when a is small.
         top, bottom = (

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from ..inputs import Array, Seed
-from ..optimizer import Optimum
+from ..core.inputs import Array, Seed
+from ..core.optimizer import Optimum
 from .base import Distribution
 from .two_piece import LAM, K, TwoPiece
 
@@ -45,30 +45,30 @@ class SGED(TwoPiece):
     starts = ((1.5, 0.0),)
 
     # Here g(x) = k exp(-x^k) / (2 Gamma(1/k)). Hwang's factor of 1/2 is a scale, which standardising removes.
-    def _log_g(self, x: Array, shape: Array) -> Array:
+    def log_g(self, x: Array, shape: Array) -> Array:
         return -math.log(2) - math.lgamma(1 + 1 / shape[0]) - _power(x, shape[0])
 
-    def _score_g(self, x: Array, shape: Array) -> tuple[float, Array, Array]:
+    def score_g(self, x: Array, shape: Array) -> tuple[float, Array, Array]:
         k, n = float(shape[0]), len(x)
         logs = np.log(x)
         power = np.exp(k * logs)
         d_k = n * special.digamma(1 + 1 / k) / k**2 - power @ logs
         return -n * (math.log(2) + math.lgamma(1 + 1 / k)) - power.sum(), -k * power / x, np.array([d_k])
 
-    def _moment(self, order: int, shape: Array) -> float:
+    def moment(self, order: int, shape: Array) -> float:
         return math.exp(math.lgamma((order + 1) / shape[0]) - math.lgamma(1 / shape[0]))
 
-    def _d_log_moment(self, order: int, shape: Array) -> Array:
+    def d_log_moment(self, order: int, shape: Array) -> Array:
         k = float(shape[0])
         return np.array([(special.digamma(1 / k) - (order + 1) * special.digamma((order + 1) / k)) / k**2])
 
-    def _beyond(self, order: int, x: Array, shape: Array) -> Array:
+    def beyond(self, order: int, x: Array, shape: Array) -> Array:
         return special.gammaincc((order + 1) / shape[0], _power(x, shape[0]))
 
-    def _size(self, p: Array, shape: Array) -> Array:
+    def size(self, p: Array, shape: Array) -> Array:
         return special.gammainccinv(1 / shape[0], p) ** (1 / shape[0])
 
-    def _draw(self, size: int | tuple[int, ...], rng: np.random.Generator, shape: Array) -> Array:
+    def draw(self, size: int | tuple[int, ...], rng: np.random.Generator, shape: Array) -> Array:
         return rng.standard_gamma(1 / shape[0], size) ** (1 / shape[0])
 
 
@@ -96,29 +96,29 @@ class GED(Distribution):
     parameters = (K,)
     starts = ((1.5,),)
 
-    def _logpdf(self, z: Array, shape: Array) -> Array:
-        return _SGED._logpdf(z, _unskewed(shape))
+    def logpdf_formula(self, z: Array, shape: Array) -> Array:
+        return _SGED.logpdf_formula(z, _unskewed(shape))
 
-    def _score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
-        loglik, d_z, d_shape = _SGED._score(z, _unskewed(shape))
+    def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
+        loglik, d_z, d_shape = _SGED.score(z, _unskewed(shape))
         return loglik, d_z, d_shape[:1]
 
-    def _location_scale(self, y: Array) -> Optimum:
-        optimum = SGED(lam=0, **self.fixed)._location_scale(y)
+    def location_scale(self, y: Array) -> Optimum:
+        optimum = SGED(lam=0, **self.fixed).location_scale(y)
         return Optimum(optimum.x[:-1], optimum.value, optimum.converged)
 
-    def _cdf(self, z: Array, shape: Array) -> Array:
-        return _SGED._cdf(z, _unskewed(shape))
+    def cdf_formula(self, z: Array, shape: Array) -> Array:
+        return _SGED.cdf_formula(z, _unskewed(shape))
 
-    def _ppf(self, p: Array, shape: Array) -> Array:
-        return _SGED._ppf(p, _unskewed(shape))
+    def ppf_formula(self, p: Array, shape: Array) -> Array:
+        return _SGED.ppf_formula(p, _unskewed(shape))
 
-    def _partial_mean(self, q: Array, shape: Array) -> Array:
-        return _SGED._partial_mean(q, _unskewed(shape))
+    def partial_mean(self, q: Array, shape: Array) -> Array:
+        return _SGED.partial_mean(q, _unskewed(shape))
 
-    def _skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
-        return _SGED._skewness_kurtosis(_unskewed(shape))
+    def skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
+        return _SGED.skewness_kurtosis(_unskewed(shape))
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
         """Independent simulated draws."""
-        return _SGED._at(_unskewed(self._shape())).sample(size, seed)
+        return _SGED.with_shape(_unskewed(self.shape_values())).sample(size, seed)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..inputs import Array, Seed
-from ..parts import Parameter
+from ..core.inputs import Array, Seed
+from ..core.parts import Parameter
 from .bessel import log_bessel_k
 from .normal import LOG_2PI
 from .quadrature import ByQuadrature
@@ -56,14 +56,14 @@ class GH(ByQuadrature):
     parameters: tuple[Parameter, ...] = (SKEW, SHAPE, Parameter("lam", -10.0, 10.0))
     starts: tuple[tuple[float, ...], ...] = ((0.0, 1.0, 1.5), (0.0, 1.0, -3.0))
 
-    def _logpdf(self, z: Array, shape: Array) -> Array:
+    def logpdf_formula(self, z: Array, shape: Array) -> Array:
         g = _Mixture(shape)
         x = g.m + g.s * np.clip(z, -1e290, 1e290)
         r = np.hypot(1, x)
         log_k = log_bessel_k(g.lam - 0.5, g.a * r)[0]
         return g.constant + (g.lam - 0.5) * np.log(r) + log_k - g.a * (r - g.rho * x)
 
-    def _score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
+    def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
         g, n = _Mixture(shape), len(z)
         order, x = g.lam - 0.5, g.m + g.s * z
         r = np.sqrt(1 + x * x)
@@ -86,11 +86,11 @@ class GH(ByQuadrature):
         d_lam = via_lam + n * math.log(g.zeta / g.a) + logs + by_order.sum()
         return loglik, g.s * d_x, np.array([d_rho, d_zeta, d_lam])[: len(shape)]
 
-    def _bend(self, shape: Array) -> tuple[float, float]:
+    def bend(self, shape: Array) -> tuple[float, float]:
         g = _Mixture(shape)
         return -g.m / g.s, 1 / g.s
 
-    def _skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
+    def skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
         g = _Mixture(shape)
         w1, w2, b = g.w1, g.w2, g.b
         w3 = (2 * (g.lam + 2) * w2 + w1) / g.zeta**2  # the recurrence of the Bessel function
@@ -99,7 +99,7 @@ class GH(ByQuadrature):
         c4 = w4 - 4 * w1 * w3 + 6 * w1**2 * w2 - 3 * w1**4
         return (3 * b * c2 + b**3 * c3) / g.s**3, (3 * w2 + 6 * b**2 * (c3 + w1 * c2) + b**4 * c4) / g.s**4
 
-    def _mirror(self, shape: Array) -> Array:
+    def mirror(self, shape: Array) -> Array:
         return np.array([-shape[0], *shape[1:]])
 
     def _draw_mixing(self, size: int | tuple[int, ...], rng: np.random.Generator, g: _Mixture) -> Array:
@@ -109,7 +109,7 @@ class GH(ByQuadrature):
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
         """Independent simulated draws."""
-        rng, g = np.random.default_rng(seed), _Mixture(self._shape())
+        rng, g = np.random.default_rng(seed), _Mixture(self.shape_values())
         w = self._draw_mixing(size, rng, g)
         return (g.b * w + np.sqrt(w) * rng.standard_normal(size) - g.m) / g.s
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from ..inputs import Array, Seed
-from ..parts import Parameter
+from ..core.inputs import Array, Seed
+from ..core.parts import Parameter
 from .base import Distribution
 from .normal import LOG_2PI
 
@@ -49,13 +49,13 @@ class JohnsonSU(Distribution):
     parameters = (Parameter("skew", -5.0, 5.0), Parameter("shape", 0.6, 50.0))
     starts = ((0.0, 1.8),)
 
-    def _logpdf(self, z: Array, shape: Array) -> Array:
+    def logpdf_formula(self, z: Array, shape: Array) -> Array:
         x, normal = _to_normal(z, shape)
         return (
             math.log(_standardising(shape)[3] * shape[1]) - np.log(np.hypot(1, x)) - (LOG_2PI + normal**2) / 2
         )
 
-    def _score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
+    def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
         (skew, delta), n = shape, len(z)
         shift, w, m, s = _standardising(shape)
         x, normal = _to_normal(z, shape)
@@ -68,19 +68,19 @@ class JohnsonSU(Distribution):
         loglik = n * (math.log(s * delta) - LOG_2PI / 2) - np.log(r).sum() - normal @ normal / 2
         return loglik, s * d_x, np.array([normal.sum() + d_shift / delta, d_delta])
 
-    def _cdf(self, z: Array, shape: Array) -> Array:
+    def cdf_formula(self, z: Array, shape: Array) -> Array:
         return special.ndtr(_to_normal(z, shape)[1])
 
-    def _ppf(self, p: Array, shape: Array) -> Array:
+    def ppf_formula(self, p: Array, shape: Array) -> Array:
         return _from_normal(special.ndtri(p), shape)
 
-    def _partial_mean(self, q: Array, shape: Array) -> Array:
+    def partial_mean(self, q: Array, shape: Array) -> Array:
         shift, w, m, s = _standardising(shape)
         normal = _to_normal(q, shape)[1]
         up, down = (math.exp(sign * shift) * special.ndtr(normal - sign / shape[1]) for sign in (1, -1))
         return (math.sqrt(w) * (up - down) / 2 - m * special.ndtr(normal)) / s
 
-    def _skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
+    def skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
         shift, w, _, s = _standardising(shape)
         third = math.sqrt(w) * (w * (w + 2) * math.sinh(3 * shift) + 3 * math.sinh(shift)) / 4
         fourth = (
@@ -90,9 +90,9 @@ class JohnsonSU(Distribution):
         ) / 8
         return (w - 1) ** 2 * third / s**3, (w - 1) ** 2 * fourth / s**4
 
-    def _mirror(self, shape: Array) -> Array:
+    def mirror(self, shape: Array) -> Array:
         return np.array([-shape[0], shape[1]])
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
         """Independent simulated draws."""
-        return _from_normal(np.random.default_rng(seed).standard_normal(size), self._shape())
+        return _from_normal(np.random.default_rng(seed).standard_normal(size), self.shape_values())

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from ..inputs import Array
-from ..parts import compiled
+from ..core.inputs import Array
+from ..core.parts import compiled
 from .base import Distribution
 
 LOG_2PI = math.log(2 * math.pi)
@@ -32,20 +32,20 @@ class Normal(Distribution):
 
     name = "normal"
 
-    def _logpdf(self, z: Array, shape: Array) -> Array:
+    def logpdf_formula(self, z: Array, shape: Array) -> Array:
         return -0.5 * (LOG_2PI + z * z)
 
-    def _score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
+    def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
         return _score(z)
 
-    def _cdf(self, z: Array, shape: Array) -> Array:
+    def cdf_formula(self, z: Array, shape: Array) -> Array:
         return special.ndtr(z)
 
-    def _ppf(self, p: Array, shape: Array) -> Array:
+    def ppf_formula(self, p: Array, shape: Array) -> Array:
         return special.ndtri(p)
 
-    def _partial_mean(self, q: Array, shape: Array) -> Array:
-        return -np.exp(self._logpdf(q, shape))
+    def partial_mean(self, q: Array, shape: Array) -> Array:
+        return -np.exp(self.logpdf_formula(q, shape))
 
-    def _skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
+    def skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
         return 0.0, 3.0

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from ..inputs import Array, Seed
-from ..parts import Parameter
+from ..core.inputs import Array, Seed
+from ..core.parts import Parameter
 from .quadrature import ByQuadrature
 from .student import NU
 
@@ -45,13 +45,13 @@ class PearsonIV(ByQuadrature):
     parameters = (NU, Parameter("skew", -0.99, 0.99))
     starts = ((7.0, 0.0),)
 
-    def _logpdf(self, z: Array, shape: Array) -> Array:
+    def logpdf_formula(self, z: Array, shape: Array) -> Array:
         nu = shape[0]
         c, m, s = _standardising(shape)
         x = m + s * z
         return math.log(s) + _log_constant(nu, c) - (nu + 1) * np.log(np.hypot(1, x)) + c * np.arctan(x)
 
-    def _score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
+    def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
         nu, rho, n = float(shape[0]), float(shape[1]), len(z)
         c, m, s = _standardising(shape)
         x = m + s * z
@@ -65,21 +65,21 @@ class PearsonIV(ByQuadrature):
         loglik = n * (math.log(s) + _log_constant(nu, c)) - (nu + 1) / 2 * logs + c * angles
         return loglik, s * d_x, np.array([d_nu, d_m / (1 - rho * rho) ** 1.5])
 
-    def _bend(self, shape: Array) -> tuple[float, float]:
+    def bend(self, shape: Array) -> tuple[float, float]:
         _, m, s = _standardising(shape)
         return -m / s, 1 / s
 
-    def _skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
+    def skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
         nu, rho = shape
         skewness = 4 * rho * math.sqrt(nu - 2) / (nu - 3) if nu > 3 else math.nan
         return skewness, 3 * (nu - 2) * (nu - 3 + 8 * rho**2) / ((nu - 3) * (nu - 4)) if nu > 4 else math.inf
 
-    def _mirror(self, shape: Array) -> Array:
+    def mirror(self, shape: Array) -> Array:
         return np.array([shape[0], -shape[1]])
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
         """Independent simulated draws."""
-        rng, shape = np.random.default_rng(seed), self._shape()
+        rng, shape = np.random.default_rng(seed), self.shape_values()
         nu = shape[0]
         c, m, s = _standardising(shape)
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..inputs import Array
+from ..core.inputs import Array
 from .base import Distribution
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(12)
@@ -24,7 +24,7 @@ class ByQuadrature(Distribution):
     """A family whose tails are integrated numerically, to a relative error of about 1e-10."""
 
     @abstractmethod
-    def _bend(self, shape: Array) -> tuple[float, float]:
+    def bend(self, shape: Array) -> tuple[float, float]:
         """Where the log density bends most sharply, and over what width."""
 
     def _half(self, shape: Array) -> "_LeftHalf":
@@ -36,23 +36,23 @@ class ByQuadrature(Distribution):
         if left.any():
             result[:, left] = self._half(shape).integrals(z[left])
         if not left.all():
-            above, partial_mean = self._half(self._mirror(shape)).integrals(-z[~left])
+            above, partial_mean = self._half(self.mirror(shape)).integrals(-z[~left])
             result[:, ~left] = 1 - above, partial_mean
         return result
 
-    def _cdf(self, z: Array, shape: Array) -> Array:
+    def cdf_formula(self, z: Array, shape: Array) -> Array:
         return self._integrals(z, shape)[0]
 
-    def _partial_mean(self, q: Array, shape: Array) -> Array:
+    def partial_mean(self, q: Array, shape: Array) -> Array:
         return self._integrals(q, shape)[1]
 
-    def _ppf(self, p: Array, shape: Array) -> Array:
+    def ppf_formula(self, p: Array, shape: Array) -> Array:
         half = self._half(shape)
         z, left = np.empty(len(p)), p <= half.totals[0, -1]
         if left.any():
             z[left] = half.quantiles(p[left])
         if not left.all():
-            z[~left] = -self._half(self._mirror(shape)).quantiles(1 - p[~left])
+            z[~left] = -self._half(self.mirror(shape)).quantiles(1 - p[~left])
         return z
 
 
@@ -60,8 +60,8 @@ class _LeftHalf:
     """Panel edges that end at 0, and the integrals of f and of z f up to each of them."""
 
     def __init__(self, family: ByQuadrature, shape: Array) -> None:
-        self.logpdf = lambda z: family._logpdf(z.ravel(), shape).reshape(z.shape)
-        centre, width = family._bend(shape)
+        self.logpdf = lambda z: family.logpdf_formula(z.ravel(), shape).reshape(z.shape)
+        centre, width = family.bend(shape)
         edges = np.union1d(centre + width * np.sinh(np.arange(-370.0, 30.0)), np.arange(-8.0, 0.5, 0.5))
         edges = edges[edges <= 0]
         logs = self.logpdf(edges)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from ..inputs import Array
+from ..core.inputs import Array
 from .student import NU
 from .two_piece import LAM, K, TwoPiece
 
@@ -42,10 +42,10 @@ class SGT(TwoPiece):
         k, nu = shape[:2]
         return math.log(k / 2) - math.log(nu / k) / k - special.betaln(1 / k, nu / k)
 
-    def _log_g(self, x: Array, shape: Array) -> Array:
+    def log_g(self, x: Array, shape: Array) -> Array:
         return self._log_constant(shape) - (shape[1] + 1) / shape[0] * np.logaddexp(0, _log_odds(x, shape))
 
-    def _score_g(self, x: Array, shape: Array) -> tuple[float, Array, Array]:
+    def score_g(self, x: Array, shape: Array) -> tuple[float, Array, Array]:
         k, nu, n = float(shape[0]), float(shape[1]), len(x)
         log_x, power = np.log(x), (nu + 1) / k
         odds = np.exp(k * log_x) * (k / nu)
@@ -56,27 +56,27 @@ class SGT(TwoPiece):
         d_nu = (n * (both - tail - 1 / nu) - logs) / k + power * share.sum() / nu
         return n * self._log_constant(shape) - power * logs, -(nu + 1) * share / x, np.array([d_k, d_nu])
 
-    def _moment(self, order: int, shape: Array) -> float:
+    def moment(self, order: int, shape: Array) -> float:
         k, nu = shape[:2]
         if nu <= order:
             return math.inf
         betas = special.betaln((order + 1) / k, (nu - order) / k) - special.betaln(1 / k, nu / k)
         return math.exp(order / k * math.log(nu / k) + betas)
 
-    def _d_log_moment(self, order: int, shape: Array) -> Array:
+    def d_log_moment(self, order: int, shape: Array) -> Array:
         k, nu = shape[:2]
         points = np.array([1, nu, order + 1, nu - order])
         psi = special.digamma(points / k)
         d_k = (points * psi) @ [1, 1, -1, -1] - order * (1 + math.log(nu / k))
         return np.array([d_k / k**2, (order / nu + psi[3] - psi[1]) / k])
 
-    def _beyond(self, order: int, x: Array, shape: Array) -> Array:
+    def beyond(self, order: int, x: Array, shape: Array) -> Array:
         a, b, t = (order + 1) / shape[0], (shape[1] - order) / shape[0], _log_odds(x, shape)
         near, far = special.betaincc(a, b, special.expit(t)), special.betainc(b, a, special.expit(-t))
         power_law = np.exp(-b * np.maximum(t, 40) - math.log(b) - special.betaln(a, b) * (t > 40))
         return np.select([t < 0, t <= 40], [near, far], power_law)
 
-    def _size(self, p: Array, shape: Array) -> Array:
+    def size(self, p: Array, shape: Array) -> Array:
         k, nu = shape[:2]
         a, b = 1 / k, nu / k
         near, far = special.betainccinv(a, b, p), special.betaincinv(b, a, p)  # these two sum to 1
@@ -85,6 +85,6 @@ class SGT(TwoPiece):
             t = np.where(power_law > 40, power_law, np.log(near) - np.log(far))
         return np.exp((t + math.log(b)) / k)
 
-    def _draw(self, size: int | tuple[int, ...], rng: np.random.Generator, shape: Array) -> Array:
+    def draw(self, size: int | tuple[int, ...], rng: np.random.Generator, shape: Array) -> Array:
         k, nu = shape[:2]
         return (nu / k * rng.standard_gamma(1 / k, size) / rng.standard_gamma(nu / k, size)) ** (1 / k)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from ..inputs import Array, Seed
-from ..parts import Parameter
+from ..core.inputs import Array, Seed
+from ..core.parts import Parameter
 from .base import Distribution
 
 NU = Parameter("nu", 2.05, 500.0)
@@ -40,11 +40,11 @@ class StudentT(Distribution):
     parameters = (NU,)
     starts = ((7.0,),)
 
-    def _logpdf(self, z: Array, shape: Array) -> Array:
+    def logpdf_formula(self, z: Array, shape: Array) -> Array:
         nu = shape[0]
         return _log_constant(nu) - (nu + 1) / 2 * np.log1p(z * z / (nu - 2))
 
-    def _score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
+    def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
         nu, n = float(shape[0]), len(z)
         kernel = nu - 2 + z * z
         logs = np.log(kernel).sum() - n * math.log(nu - 2)
@@ -53,25 +53,25 @@ class StudentT(Distribution):
         d_nu = (n * d_constant - logs - (z * d_z).sum() / (nu - 2)) / 2
         return n * _log_constant(nu) - (nu + 1) / 2 * logs, d_z, np.array([d_nu])
 
-    def _cdf(self, z: Array, shape: Array) -> Array:
+    def cdf_formula(self, z: Array, shape: Array) -> Array:
         nu = shape[0]
         return special.stdtr(nu, z * math.sqrt(nu / (nu - 2)))
 
-    def _ppf(self, p: Array, shape: Array) -> Array:
+    def ppf_formula(self, p: Array, shape: Array) -> Array:
         nu = shape[0]
         t = np.copysign(special.stdtrit(nu, p), p - 0.5)  # SciPy overflows to +inf near p = 1e-300
         return t * math.sqrt((nu - 2) / nu)
 
-    def _partial_mean(self, q: Array, shape: Array) -> Array:
+    def partial_mean(self, q: Array, shape: Array) -> Array:
         nu = shape[0]
-        return -(nu - 2 + q * q) / (nu - 1) * np.exp(self._logpdf(q, shape))
+        return -(nu - 2 + q * q) / (nu - 1) * np.exp(self.logpdf_formula(q, shape))
 
-    def _skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
+    def skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
         return (0.0 if shape[0] > 3 else math.nan), _absolute_moment(4, shape[0])
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
         """Independent simulated draws."""
-        nu = self._shape()[0]
+        nu = self.shape_values()[0]
         return np.random.default_rng(seed).standard_t(nu, size) * math.sqrt((nu - 2) / nu)
 
 
@@ -108,19 +108,19 @@ class SkewT(Distribution):
     parameters = (NU, Parameter("log_skew", -2.5, 2.5))
     starts = ((7.0, 0.0),)
 
-    def _logpdf(self, z: Array, shape: Array) -> Array:
+    def logpdf_formula(self, z: Array, shape: Array) -> Array:
         kappa, m, s = _skewing(shape)
         y = m + s * z
-        return math.log(2 * s / (kappa + 1 / kappa)) + _T._logpdf(
+        return math.log(2 * s / (kappa + 1 / kappa)) + _T.logpdf_formula(
             y * np.where(y < 0, kappa, 1 / kappa), shape
         )
 
-    def _score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
+    def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
         nu, n = float(shape[0]), len(z)
         kappa, m, s = _skewing(shape)
         y = m + s * z
         squeeze = np.where(y < 0, kappa, 1 / kappa)
-        loglik, d_x, (d_nu,) = _T._score(y * squeeze, shape)
+        loglik, d_x, (d_nu,) = _T.score(y * squeeze, shape)
         d_y = d_x * squeeze
         d_s = n / s + (d_y * z).sum()
         d_m = d_y.sum() - d_s * m / s
@@ -133,26 +133,26 @@ class SkewT(Distribution):
         )
         return loglik + n * math.log(2 * s / (kappa + 1 / kappa)), s * d_y, np.array([d_nu, d_log_skew])
 
-    def _cdf(self, z: Array, shape: Array) -> Array:
+    def cdf_formula(self, z: Array, shape: Array) -> Array:
         kappa, m, s = _skewing(shape)
         y, left = m + s * z, 1 / (1 + kappa**2)
-        beyond = 2 * _T._cdf(np.where(y < 0, y * kappa, -y / kappa), shape)
+        beyond = 2 * _T.cdf_formula(np.where(y < 0, y * kappa, -y / kappa), shape)
         return np.where(y < 0, left * beyond, 1 - (1 - left) * beyond)
 
-    def _ppf(self, p: Array, shape: Array) -> Array:
+    def ppf_formula(self, p: Array, shape: Array) -> Array:
         kappa, m, s = _skewing(shape)
         left = 1 / (1 + kappa**2)
-        x = _T._ppf(np.where(p < left, p / left, (1 - p) / (1 - left)) / 2, shape)
+        x = _T.ppf_formula(np.where(p < left, p / left, (1 - p) / (1 - left)) / 2, shape)
         return (np.where(p < left, x / kappa, -x * kappa) - m) / s
 
-    def _partial_mean(self, q: Array, shape: Array) -> Array:
+    def partial_mean(self, q: Array, shape: Array) -> Array:
         kappa, m, s = _skewing(shape)
         y, left = m + s * q, 1 / (1 + kappa**2)
-        beyond = 2 * _T._partial_mean(np.where(y < 0, y * kappa, -y / kappa), shape)
+        beyond = 2 * _T.partial_mean(np.where(y < 0, y * kappa, -y / kappa), shape)
         mean_y = np.where(y < 0, left * beyond / kappa, m + (1 - left) * beyond * kappa)
-        return (mean_y - m * self._cdf(q, shape)) / s
+        return (mean_y - m * self.cdf_formula(q, shape)) / s
 
-    def _skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
+    def skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
         nu = float(shape[0])
         if nu <= 3:
             return math.nan, math.inf
@@ -163,13 +163,13 @@ class SkewT(Distribution):
         )
         return (y3 - 3 * m * y2 + 2 * m**3) / s**3, (y4 - 4 * m * y3 + 6 * m * m * y2 - 3 * m**4) / s**4
 
-    def _mirror(self, shape: Array) -> Array:
+    def mirror(self, shape: Array) -> Array:
         return np.array([shape[0], -shape[1]])
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
         """Independent simulated draws."""
         rng = np.random.default_rng(seed)
-        shape = self._shape()
+        shape = self.shape_values()
         kappa, m, s = _skewing(shape)
-        x = np.abs(_T._at(shape[:1]).sample(size, rng))
+        x = np.abs(_T.with_shape(shape[:1]).sample(size, rng))
         return (np.where(rng.random(size) < 1 / (1 + kappa**2), -x / kappa, x * kappa) - m) / s

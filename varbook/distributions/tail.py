@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..inputs import Array, Seed, Side, as_alphas, as_series, side_index, warn
+from ..core.inputs import Array, Seed, Side, as_alphas, as_series, side_index, warn
 
 
 class Tail(ABC):
@@ -21,11 +21,11 @@ class Tail(ABC):
     """Whether the fit that made this object reached an optimum."""
 
     @abstractmethod
-    def _fit(self, z: Array, start: Self | None = None) -> Self:
+    def estimate(self, z: Array, start: Self | None = None) -> Self:
         """A fitted copy. ``start``, an earlier fit to similar data, may be used as a warm start."""
 
     @abstractmethod
-    def _risk(self, alphas: Array) -> Array:
+    def risk(self, alphas: Array) -> Array:
         """An array indexed by side (long, short), measure (VaR, ES) and level."""
 
     @abstractmethod
@@ -36,24 +36,25 @@ class Tail(ABC):
     def ppf(self, p: ArrayLike) -> Any:
         """The quantile function."""
 
-    def _values(self) -> dict[str, float]:
+    def param_values(self) -> dict[str, float]:
+        """What :attr:`params` shows."""
         return {}
 
-    def _caveats(self, alphas: Array) -> list[str]:
-        """Reasons to doubt ``_risk(alphas)``, worded alike in every window so that a run warns once."""
+    def caveats(self, alphas: Array) -> list[str]:
+        """Reasons to doubt ``risk(alphas)``, worded alike in every window so that a run warns once."""
         return []
 
     @property
     def params(self) -> pd.Series:
         """The parameters that have values."""
-        return pd.Series(self._values(), dtype=float, name=self.name)
+        return pd.Series(self.param_values(), dtype=float, name=self.name)
 
     def fit(self, z: ArrayLike) -> Self:
         """A copy fitted to the sample ``z``."""
         sample = as_series(z, "the sample", minimum=10).to_numpy(copy=True)
         if np.ptp(sample) == 0:
             raise ValueError("The sample is constant, so it has no tails to fit.")
-        fitted = self._fit(sample)
+        fitted = self.estimate(sample)
         if not fitted.converged:
             warn(f"The {self.name} fit did not converge.")
         return fitted
@@ -68,8 +69,8 @@ class Tail(ABC):
 
     def _measure(self, measure: int, alpha: ArrayLike, side: Side) -> Any:
         alphas = as_alphas(alpha)
-        values = self._risk(alphas)[side_index(side), measure]
-        for caveat in self._caveats(alphas):
+        values = self.risk(alphas)[side_index(side), measure]
+        for caveat in self.caveats(alphas):
             warn(caveat)
         return values if np.ndim(alpha) else float(values[0])
 

@@ -5,9 +5,9 @@ from abc import abstractmethod
 
 import numpy as np
 
-from ..inputs import Array, Seed
-from ..optimizer import Optimum, Problem, rank
-from ..parts import Parameter
+from ..core.inputs import Array, Seed
+from ..core.optimizer import Optimum, Problem, rank
+from ..core.parts import Parameter
 from .base import Distribution, finite
 
 K = Parameter("k", 0.3, 20.0)
@@ -22,59 +22,59 @@ class TwoPiece(Distribution):
     """
 
     @abstractmethod
-    def _log_g(self, x: Array, shape: Array) -> Array: ...
+    def log_g(self, x: Array, shape: Array) -> Array: ...
 
     @abstractmethod
-    def _score_g(self, x: Array, shape: Array) -> tuple[float, Array, Array]:
+    def score_g(self, x: Array, shape: Array) -> tuple[float, Array, Array]:
         """The sum of ln g(x), and its derivatives by each x and by the parameters before ``lam``."""
 
     @abstractmethod
-    def _moment(self, order: int, shape: Array) -> float:
+    def moment(self, order: int, shape: Array) -> float:
         """The mean of x to the power ``order``."""
 
     @abstractmethod
-    def _d_log_moment(self, order: int, shape: Array) -> Array:
+    def d_log_moment(self, order: int, shape: Array) -> Array:
         """The derivatives of its logarithm by the parameters before ``lam``."""
 
     @abstractmethod
-    def _beyond(self, order: int, x: Array, shape: Array) -> Array:
+    def beyond(self, order: int, x: Array, shape: Array) -> Array:
         """The share of that moment that lies beyond ``x``. For order 0 it is a probability."""
 
     @abstractmethod
-    def _size(self, p: Array, shape: Array) -> Array:
+    def size(self, p: Array, shape: Array) -> Array:
         """The x that is exceeded with probability ``p``."""
 
     @abstractmethod
-    def _draw(self, size: int | tuple[int, ...], rng: np.random.Generator, shape: Array) -> Array: ...
+    def draw(self, size: int | tuple[int, ...], rng: np.random.Generator, shape: Array) -> Array: ...
 
     def _mean_sd(self, shape: Array) -> tuple[float, float]:
         lam = float(shape[-1])
-        m = 2 * lam * self._moment(1, shape)
-        return m, math.sqrt((1 + 3 * lam * lam) * self._moment(2, shape) - m * m)
+        m = 2 * lam * self.moment(1, shape)
+        return m, math.sqrt((1 + 3 * lam * lam) * self.moment(2, shape) - m * m)
 
-    def _logpdf(self, z: Array, shape: Array) -> Array:
+    def logpdf_formula(self, z: Array, shape: Array) -> Array:
         m, s = self._mean_sd(shape)
         y = m + s * z
-        return math.log(s) + self._log_g(np.abs(y) / (1 + shape[-1] * np.sign(y)), shape)
+        return math.log(s) + self.log_g(np.abs(y) / (1 + shape[-1] * np.sign(y)), shape)
 
-    def _score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
+    def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
         lam, n = float(shape[-1]), len(z)
         m, s = self._mean_sd(shape)
         y = m + s * z
         squeeze = np.where(y < 0, -1 / (1 - lam), 1 / (1 + lam))
         x = np.maximum(y * squeeze, 1e-100)  # at the mode itself the formulas would give 0/0
-        loglik, d_x, d_g = self._score_g(x, shape)
+        loglik, d_x, d_g = self.score_g(x, shape)
         d_y = np.where(y == 0, 0.0, d_x * squeeze)
         d_variance = (n / s + d_y @ z) / (2 * s)
         d_m = d_y.sum() - 2 * m * d_variance
         square = s * s + m * m
-        d_g += d_m * m * self._d_log_moment(1, shape) + d_variance * square * self._d_log_moment(2, shape)
-        d_lam = 2 * d_m * self._moment(1, shape) + d_variance * square * 6 * lam / (1 + 3 * lam**2) - d_y @ x
+        d_g += d_m * m * self.d_log_moment(1, shape) + d_variance * square * self.d_log_moment(2, shape)
+        d_lam = 2 * d_m * self.moment(1, shape) + d_variance * square * 6 * lam / (1 + 3 * lam**2) - d_y @ x
         return loglik + n * math.log(s), s * d_y, np.array([*d_g, d_lam])
 
-    def _location_scale(self, y: Array) -> Optimum:
+    def location_scale(self, y: Array) -> Optimum:
         """With k <= 1 every observation is a cusp of the likelihood, so each is tried as the mode."""
-        smooth = super()._location_scale(y)
+        smooth = super().location_scale(y)
         if smooth.x[2] > 1.5:
             return smooth
         modes, counts = np.unique(y, return_counts=True)
@@ -89,14 +89,14 @@ class TwoPiece(Distribution):
 
     def _at_mode(self, y: Array, mode: float, start: Optimum) -> Optimum:
         """The best fit of y = mode + theta * (a draw before standardising). It is smooth in all else."""
-        free, shape, n = self._free()[0], start.x[2:].copy(), len(y)
+        free, shape, n = self.free_starts()[0], start.x[2:].copy(), len(y)
         sign, size = np.sign(y - mode), np.maximum(np.abs(y - mode), 1e-100)
 
         def objective(p: Array) -> tuple[float, Array]:
             shape[free] = p[1:]
             stretch = 1 + shape[-1] * sign
             x = size / (np.exp(p[0]) * stretch)
-            loglik, d_x, d_g = self._score_g(x, shape)
+            loglik, d_x, d_g = self.score_g(x, shape)
             d_shape = np.array([*d_g, -(d_x * x) @ (sign / stretch)])
             return finite(n * p[0] - loglik), np.array([n + d_x @ x, *-d_shape[free]])
 
@@ -108,46 +108,46 @@ class TwoPiece(Distribution):
         m, s = self._mean_sd(shape)
         return Optimum(np.array([mode + theta * m, theta * s, *shape]), optimum.value, optimum.converged)
 
-    def _cdf(self, z: Array, shape: Array) -> Array:
+    def cdf_formula(self, z: Array, shape: Array) -> Array:
         m, s = self._mean_sd(shape)
         y = m + s * z
         stretch = np.where(y < 0, 1 - shape[-1], 1 + shape[-1])
-        tail = stretch / 2 * self._beyond(0, np.abs(y) / stretch, shape)
+        tail = stretch / 2 * self.beyond(0, np.abs(y) / stretch, shape)
         return np.where(y < 0, tail, 1 - tail)
 
-    def _ppf(self, p: Array, shape: Array) -> Array:
+    def ppf_formula(self, p: Array, shape: Array) -> Array:
         m, s = self._mean_sd(shape)
         left = p < (1 - shape[-1]) / 2
         stretch = np.where(left, 1 - shape[-1], 1 + shape[-1])
-        x = self._size(np.minimum(2 * np.where(left, p, 1 - p) / stretch, 1.0), shape)
+        x = self.size(np.minimum(2 * np.where(left, p, 1 - p) / stretch, 1.0), shape)
         return (np.where(left, -x, x) * stretch - m) / s
 
-    def _partial_mean(self, q: Array, shape: Array) -> Array:
+    def partial_mean(self, q: Array, shape: Array) -> Array:
         m, s = self._mean_sd(shape)
         y = m + s * q
         stretch = np.where(y < 0, 1 - shape[-1], 1 + shape[-1])
         x = np.abs(y) / stretch
-        size = stretch * self._moment(1, shape) * self._beyond(1, x, shape)
+        size = stretch * self.moment(1, shape) * self.beyond(1, x, shape)
         # Right of the mode, the integral up to q is minus the integral beyond it, because z has mean 0.
-        return -stretch / 2 * (size + np.where(y < 0, m, -m) * self._beyond(0, x, shape)) / s
+        return -stretch / 2 * (size + np.where(y < 0, m, -m) * self.beyond(0, x, shape)) / s
 
-    def _skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
+    def skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
         lam = float(shape[-1])
         m, s = self._mean_sd(shape)
         y2, y3, y4 = (
-            self._moment(j, shape) * ((1 + lam) ** (j + 1) + (-1) ** j * (1 - lam) ** (j + 1)) / 2
+            self.moment(j, shape) * ((1 + lam) ** (j + 1) + (-1) ** j * (1 - lam) ** (j + 1)) / 2
             for j in (2, 3, 4)
         )
         if not math.isfinite(y3):
             return math.nan, math.inf
         return (y3 - 3 * m * y2 + 2 * m**3) / s**3, (y4 - 4 * m * y3 + 6 * m * m * y2 - 3 * m**4) / s**4
 
-    def _mirror(self, shape: Array) -> Array:
+    def mirror(self, shape: Array) -> Array:
         return np.array([*shape[:-1], -shape[-1]])
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
         """Independent simulated draws."""
-        rng, shape = np.random.default_rng(seed), self._shape()
+        rng, shape = np.random.default_rng(seed), self.shape_values()
         lam = shape[-1]
         m, s = self._mean_sd(shape)
-        return (self._draw(size, rng, shape) * (lam + np.sign(rng.random(size) - (1 - lam) / 2)) - m) / s
+        return (self.draw(size, rng, shape) * (lam + np.sign(rng.random(size) - (1 - lam) / 2)) - m) / s

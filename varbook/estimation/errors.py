@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..inputs import Array
+from ..core.inputs import Array
 from .likelihood import Likelihood
 
 KINDS = ("robust", "hessian", "opg")

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from ..core.inputs import Array
+from ..core.parts import SLACK, compiled
 from ..distributions import Distribution
-from ..inputs import Array
 from ..mean import Mean
-from ..parts import SLACK, compiled
 from ..volatility import VarianceModel
 
 
@@ -85,7 +85,7 @@ class Likelihood:
         """Each day's log-likelihood."""
         e, sigma2 = self.filter(params, r, len(r))
         shape = self.split(params)[2]
-        return self.distribution._logpdf(_standardise(e, sigma2), shape) - np.log(sigma2[:-1]) / 2
+        return self.distribution.logpdf_formula(_standardise(e, sigma2), shape) - np.log(sigma2[:-1]) / 2
 
     def evaluate(self, params: Array, r: Array) -> tuple[float, Array, Array, Array]:
         """The log-likelihood, its gradient, and what :meth:`filter` returns."""
@@ -93,7 +93,7 @@ class Likelihood:
         e = self.mean.residuals(of_mean, r)
         sigma2 = self.variance.recursion(of_variance, e, len(r))
         z = _standardise(e, sigma2)
-        loglik, d_z, d_shape = self.distribution._score(z, shape)
+        loglik, d_z, d_shape = self.distribution.score(z, shape)
         loglik -= np.add.reduce(np.log(sigma2[:-1])) / 2
         if not math.isfinite(loglik):
             return -math.inf, np.full(len(params), np.nan), e, sigma2

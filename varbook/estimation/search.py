@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..inputs import Array
-from ..optimizer import Optimum, Problem, rank
-from ..parts import compiled
+from ..core.inputs import Array
+from ..core.optimizer import Optimum, Problem, rank
+from ..core.parts import compiled
 from .likelihood import Likelihood
 
 PRECISE = 1e-9

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..inputs import Array, as_count, as_series
+from ..core.inputs import Array, as_count, as_series
 
 
 def is_constant(x: Array) -> bool:

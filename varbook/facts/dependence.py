@@ -5,7 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy import stats
 
-from ..inputs import as_count
+from ..core.inputs import as_count
 from .common import as_lags, as_sample, as_tuple, check_choice, is_constant, standardise
 from .result import HypothesisTest
 

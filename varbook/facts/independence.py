@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from ..inputs import Array, as_count
+from ..core.inputs import Array, as_count
 from .common import as_sample
 from .result import HypothesisTest
 

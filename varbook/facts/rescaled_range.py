@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ..inputs import warn
+from ..core.inputs import warn
 from .common import as_lags, as_sample, check_choice, long_run_variance, standardise
 from .result import HypothesisTest
 

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..inputs import Array
+from ..core.inputs import Array
 from .common import as_lags, as_sample, as_tuple, check_choice, long_run_variance, schwert_lags, standardise
 from .result import HypothesisTest
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..inputs import Array, as_returns
+from ..core.inputs import Array, as_returns
 from .common import as_lags, is_constant, long_run_variance, schwert_lags, standardise
 from .dependence import ljung_box
 from .rescaled_range import lo_rs
@@ -43,7 +43,7 @@ class StylizedFacts:
 
         By default ``lags`` is 250, or a quarter of the sample if that is less.
         """
-        from ..plots.facts import plot_autocorrelations
+        from .figures import plot_autocorrelations
 
         n = len(self.returns)
         lags = min(250, n // 4) if lags is None else as_lags(lags, n, 1, n - 1)

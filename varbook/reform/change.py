@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..inputs import Seed, as_count, label, warn
+from ..core.inputs import Seed, as_count, label, warn
 from .estimator import RATIOS, SHORTEST, Estimator, Method
 from .ratio import align, check_units
 

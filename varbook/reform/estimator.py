@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 from scipy import special
 
-from ..inputs import Array, as_alpha, as_count
+from ..core.inputs import Array, as_alpha, as_count
 from . import sged
 
 Method: TypeAlias = Literal["sged", "normal", "riskmetrics"]

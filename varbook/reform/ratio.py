@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..inputs import Seed, as_count, as_returns, label, warn
+from ..core.inputs import Seed, as_count, as_returns, label, warn
 from .estimator import RATIOS, SHORTEST, Estimator, Method
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class RiskRatio(pd.DataFrame):
 
         ``events`` maps labels to dates. Windows whose status is not ``"ok"`` are marked.
         """
-        from ..plots.reform import plot_ratio
+        from .figures import plot_ratio
 
         return plot_ratio(self, columns or RATIOS[:2], events or {}, ax)
 

@@ -10,9 +10,9 @@ import math
 import numpy as np
 from scipy import special
 
+from ..core.inputs import Array
+from ..core.parts import compiled
 from ..distributions.two_piece import LAM, K
-from ..inputs import Array
-from ..parts import compiled
 
 K_LOW, K_HIGH, LAM_HIGH = K.lower, K.upper, LAM.upper
 

@@ -37,9 +37,9 @@ from statsmodels.stats.multitest import multipletests
 from ..backtesting import diebold_mariano, fz_loss, quantile_loss
 from ..backtesting.coverage import kupiec_exact
 from ..backtesting.significance import standard_error
+from ..core.inputs import Side
 from ..data import load, log_returns
 from ..distributions import JohnsonSU
-from ..inputs import Side
 from ..mean import ZeroMean
 from ..model import Model
 from ..rolling import rolling_forecast

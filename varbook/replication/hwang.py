@@ -11,8 +11,8 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from ..core.inputs import as_series, label, warn
 from ..data import load, log_returns, read_prices
-from ..inputs import as_series, label, warn
 from .hwang_formulas import MOMENTS, SGT_K, appendix_errors, integrated_moments, matched_families
 from .hwang_ratios import STEP, WINDOW, Ratios, all_paths
 

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import stats
 
-from ..inputs import VarbookWarning
+from ..core.inputs import VarbookWarning
 from ..reform import risk_ratio
 from ..reform.estimator import Method
 
@@ -111,6 +111,6 @@ class Ratios:
 
     def plot(self, number: int = 2) -> "Figure":
         """Draw the paper's Figure 2, 3 or 4, with a row of two panels for each pair."""
-        from ..plots.hwang import plot_figure
+        from .hwang_figures import plot_figure
 
         return plot_figure(self.paths, number, self.events)

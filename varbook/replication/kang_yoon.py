@@ -11,10 +11,10 @@ import pandas as pd
 
 from .. import facts
 from ..backtesting import diebold_mariano, kupiec, quantile_loss
+from ..core.inputs import SIDES, Side
 from ..data import load, log_returns
 from ..distributions import Normal, SkewT, StudentT
 from ..fit import Fit
-from ..inputs import SIDES, Side
 from ..model import Model
 from ..rolling import rolling_forecast
 from ..rolling.result import RollingForecast

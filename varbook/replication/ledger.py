@@ -76,7 +76,7 @@ class Ledger(pd.DataFrame):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":  # type: ignore[override]
         """Plot each printed figure against ours, marked by status."""
-        from ..plots.ledger import plot_ledger
+        from .ledger_figure import plot_ledger
 
         return plot_ledger(self, ax)
 

@@ -12,9 +12,9 @@ import pandas as pd
 
 from .. import facts
 from ..backtesting import backtest, model_confidence_set, quantile_loss
+from ..core.inputs import VarbookWarning
 from ..data import load, log_returns
 from ..distributions import Normal, SkewT, StudentT, Tail
-from ..inputs import VarbookWarning
 from ..mean import ZeroMean
 from ..model import Model
 from ..rolling import rolling_forecast

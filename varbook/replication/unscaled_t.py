@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from ..core.inputs import Array
+from ..core.optimizer import Optimum, Problem
+from ..core.parts import Parameter
 from ..distributions import StudentT, Tail
-from ..inputs import Array
-from ..optimizer import Optimum, Problem
-from ..parts import Parameter
 
 
 class UnscaledT(Tail):
@@ -32,7 +32,7 @@ class UnscaledT(Tail):
     name = "t"
     _optimum: Optimum | None = None
 
-    def _fit(self, z: Array, start: Self | None = None) -> Self:
+    def estimate(self, z: Array, start: Self | None = None) -> Self:
         squares = z * z
 
         def objective(x: Array) -> tuple[float, Array]:
@@ -53,19 +53,19 @@ class UnscaledT(Tail):
         fitted._optimum, fitted.converged = optimum, optimum.converged
         return fitted
 
-    def _values(self) -> dict[str, float]:
+    def param_values(self) -> dict[str, float]:
         return {} if self._optimum is None else {"nu": float(1 / self._optimum.x[0])}
 
     def _nu(self) -> float:
         if self._optimum is None:
             raise ValueError("UnscaledT() has no value for nu yet. Call .fit(z) and use what it returns.")
-        return self._values()["nu"]
+        return self.param_values()["nu"]
 
-    def _risk(self, alphas: Array) -> Array:
+    def risk(self, alphas: Array) -> Array:
         nu = self._nu()
         q = special.stdtrit(nu, alphas)
         scale = math.sqrt(nu / (nu - 2))
-        s = scale * StudentT()._partial_mean(q / scale, np.array([nu])) / alphas
+        s = scale * StudentT().partial_mean(q / scale, np.array([nu])) / alphas
         return np.array([[q, s], [-q, -s]])
 
     def cdf(self, z: ArrayLike) -> Any:

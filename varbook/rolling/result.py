@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..display import Displayed
+from ..core.display import Displayed
+from ..core.inputs import Array, Side, as_alpha, label, side_index
 from ..distributions import Tail
-from ..inputs import Array, Side, as_alpha, label, side_index
 from ..model import Model
 from .windows import Schedule, Step, fit_tails
 
@@ -77,7 +77,7 @@ class RollingForecast(Displayed):
         moments = np.array(paths[self.tails[0]].moments or [[step.mean, step.sigma] for step in steps])
         self.mean = pd.Series(moments[:, 0], index, name="mean")
         self.sigma = pd.Series(moments[:, 1], index, name="sigma")
-        self.params = pd.DataFrame(np.array([step.params for step in steps]), index, model._likelihood.names)
+        self.params = pd.DataFrame(np.array([step.params for step in steps]), index, model.likelihood.names)
         self.loglik = pd.Series([step.loglik for step in steps], index, name="loglik")
         self.status = pd.Series([step.status for step in steps], index, name="status")
         tails_converged = np.all([path.converged for path in paths.values()], axis=0)
@@ -86,7 +86,7 @@ class RollingForecast(Displayed):
     @cached_property
     def on_bound(self) -> pd.Series:
         """For each day, the estimates that sit on a limit, joined by commas; empty if none does."""
-        likelihood = self.model._likelihood
+        likelihood = self.model.likelihood
         scaled = (
             likelihood.rescale(s.params, 1 / (self._r[s.first : s.end].std() or 1)) for s in self._steps
         )
@@ -132,7 +132,7 @@ class RollingForecast(Displayed):
         """Each day's fitted distribution of the standardised shock. They are refitted, not stored."""
         if self.horizon > 1:
             raise ValueError("Only one-day forecasts have a fitted distribution; longer ones are simulated.")
-        return fit_tails(self.model._likelihood, self._r, self._steps, self._path(tail).tail)
+        return fit_tails(self.model.likelihood, self._r, self._steps, self._path(tail).tail)
 
     def backtest(self, side: Side = "long") -> pd.DataFrame:
         """The results of :func:`~varbook.backtest`, with a row for each tail and level."""
@@ -155,12 +155,17 @@ class RollingForecast(Displayed):
         ax: "Axes | None" = None,
     ) -> "Axes":
         """The returns, the VaR and its violations; by default at the smallest level, with the first tail."""
-        from ..plots.forecasts import plot_run
+        from ..plots import plot_var
 
         level = min(self.alphas) if alpha is None else self._level(alpha)
-        return plot_run(self, level, self.tails[0] if tail is None else tail, side, ax)
+        tail = self.tails[0] if tail is None else tail
+        var = self.var(level, tail, side)
+        hits = (self.returns < var if side == "long" else self.returns > var).to_numpy()
+        title = f"{self.model.variance.name} with {tail} tail, out of sample"
+        lines = {f"{100 * level:g}% VaR, {side}": var}
+        return plot_var(self.returns, lines, ax, title=title, hits=hits, expected=level * len(var))
 
-    def _display(self) -> tuple[list[str], pd.DataFrame]:
+    def display(self) -> tuple[list[str], pd.DataFrame]:
         schedule, index = self._schedule, self.returns.index
         lines = [
             f"{self.model.name}: {len(index):,} {self.horizon}-day forecasts, "

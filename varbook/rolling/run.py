@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
+from ..core.inputs import Array, as_alphas, as_count, as_returns, label, warn
 from ..distributions import Tail
 from ..forecast import check_paths, horizon_risk
-from ..inputs import Array, as_alphas, as_count, as_returns, label, warn
 from ..model import MIN_SAMPLE, Model
 from .result import RollingForecast, TailPath
 from .windows import Schedule, Step, fit_tails, walk
@@ -154,21 +154,21 @@ def _run(
     """One model on one series. It warns of nothing, since a worker's warnings would be lost."""
     r, total = returns.to_numpy(copy=True), len(schedule.days(len(returns)))
     with np.errstate(all="ignore"):
-        steps: list[Step] = list(_bar(walk(model._likelihood, r, schedule), total, model.name, progress))
+        steps: list[Step] = list(_bar(walk(model.likelihood, r, schedule), total, model.name, progress))
     caveats: dict[str, None] = {}
     results = {}
     for name, tail in ({model.distribution.name: None} if tails is None else tails).items():
         path = results[name] = TailPath(tail, np.empty((total, 2, 2, len(alphas))), [], [], [])
         last = None
-        for i, fitted in enumerate(_bar(fit_tails(model._likelihood, r, steps, tail), total, name, progress)):
+        for i, fitted in enumerate(_bar(fit_tails(model.likelihood, r, steps, tail), total, name, progress)):
             if fitted is not last:
-                last, risk, values = fitted, fitted._risk(alphas), fitted._values()
-                caveats.update(dict.fromkeys(fitted._caveats(alphas)))
+                last, risk, values = fitted, fitted.risk(alphas), fitted.param_values()
+                caveats.update(dict.fromkeys(fitted.caveats(alphas)))
             step = steps[i]
             if schedule.horizon > 1:
                 z = fitted.sample((paths, schedule.horizon), np.random.default_rng([seed, step.day]))
                 past, m = r[step.first : step.day], step.end - step.first
-                path.risk[i], *moments = horizon_risk(model._likelihood, step.params, past, m, alphas, z)
+                path.risk[i], *moments = horizon_risk(model.likelihood, step.params, past, m, alphas, z)
                 path.moments.append(moments)
             else:
                 path.risk[i] = risk

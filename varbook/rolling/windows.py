@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.inputs import Array
 from ..distributions import Tail
 from ..estimation.likelihood import Likelihood
 from ..estimation.search import Search, plausible, spread
-from ..inputs import Array
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def fit_tails(likelihood: Likelihood, r: Array, steps: list[Step], tail: Tail | 
     end = -1
     for step in steps:
         if tail is None and step.end != end and (fitted is None or likelihood.distribution.parameters):
-            fitted = likelihood.distribution._at(likelihood.split(step.params)[2])
+            fitted = likelihood.distribution.with_shape(likelihood.split(step.params)[2])
         elif tail is not None and step.end != end:
             fitted = _refit_tail(likelihood, r, step, tail, fitted)
         end = step.end
@@ -104,7 +104,7 @@ def _refit_tail(likelihood: Likelihood, r: Array, step: Step, tail: Tail, last: 
             raise ValueError(
                 "The variance of the first window overflows or vanishes, so it has no residuals."
             )
-        fitted = tail._fit(z, last)
+        fitted = tail.estimate(z, last)
     except ValueError:
         if last is None:
             raise

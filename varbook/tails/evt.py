@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..core.inputs import SIDES, Array, Side, as_count, side_index
 from ..distributions.tail import Tail
-from ..inputs import SIDES, Array, Side, as_count, side_index
 from .fhs import ROUNDING, empirical_cdf, empirical_ppf, like, lower_risk
 from .pareto import FEWEST, LOWEST_SHAPE, Pareto, fit_pareto
 
@@ -75,7 +75,7 @@ class EVT(Tail):
             raise ValueError(f"{count} exceedances on each side need over {2 * count} observations, not {n}.")
         return count
 
-    def _fit(self, z: Array, start: Self | None = None) -> Self:
+    def estimate(self, z: Array, start: Self | None = None) -> Self:
         """A fit from scratch takes microseconds, so ``start`` is not needed and cannot sway the result."""
         count, ordered = self._count(len(z)), np.sort(z)
         lower, upper = fit_pareto(-ordered, count), fit_pareto(ordered[::-1], count)
@@ -93,7 +93,7 @@ class EVT(Tail):
         ordered, lower, upper = self._parts()
         return (ordered[::-1], upper) if side_index(side) else (-ordered, lower)
 
-    def _risk(self, alphas: Array) -> Array:
+    def risk(self, alphas: Array) -> Array:
         risk = np.empty((2, 2, len(alphas)))
         for i, side in enumerate(SIDES):
             losses, tail = self._side(side)
@@ -108,7 +108,7 @@ class EVT(Tail):
             risk[i] = (var, es) if side == "short" else (-var, -es)
         return risk
 
-    def _caveats(self, alphas: Array) -> list[str]:
+    def caveats(self, alphas: Array) -> list[str]:
         caveats = []
         for side, tail in zip(SIDES, self._parts()[1:], strict=True):
             caveats += [
@@ -148,7 +148,7 @@ class EVT(Tail):
         z[below], z[above] = -lower.quantile(levels[below]), upper.quantile(1 - levels[above])
         return like(p, z)
 
-    def _values(self) -> dict[str, float]:
+    def param_values(self) -> dict[str, float]:
         values: dict[str, float] = {}
         for side, sign, tail in zip(SIDES, (-1, 1), self._fitted[1:] if self._fitted else (), strict=False):
             values[f"xi_{side}"], values[f"scale_{side}"] = tail.xi, tail.b
@@ -171,19 +171,19 @@ class EVT(Tail):
 
     def plot(self, *, side: Side = "long", ax: "Axes | None" = None) -> "Axes":
         """The share of the sample beyond each loss, on a log scale, with the fitted curve."""
-        from ..plots.tails import plot_tail
+        from .figures import plot_tail
 
         return plot_tail(*self._side(side), side, ax)
 
     def plot_mean_excess(self, *, side: Side = "long", ax: "Axes | None" = None) -> "Axes":
         """The mean excess over each threshold. It is a straight line where the tail is Pareto."""
-        from ..plots.tails import plot_mean_excess
+        from .figures import plot_mean_excess
 
         return plot_mean_excess(*self._side(side), side, ax)
 
     def plot_stability(self, *, side: Side = "long", ax: "Axes | None" = None) -> "Axes":
         """The fitted shape against the number of exceedances. It is flat where the tail is Pareto."""
-        from ..plots.tails import plot_stability
+        from .figures import plot_stability
 
         return plot_stability(*self._side(side), ax)
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ..core.inputs import Array
 from ..distributions.tail import Tail
-from ..inputs import Array
 
 ROUNDING = 1e-10
 """A product ``n * p`` within this relative distance of a whole number is that number: 100 * 0.07 is 7."""
@@ -57,7 +57,7 @@ class FHS(Tail):
     name = "fhs"
     _sample: Array | None = None
 
-    def _fit(self, z: Array, start: Self | None = None) -> Self:
+    def estimate(self, z: Array, start: Self | None = None) -> Self:
         fitted = copy.copy(self)
         fitted._sample = np.sort(z)
         return fitted
@@ -67,13 +67,13 @@ class FHS(Tail):
             raise ValueError(f"{self!r} has no sample yet. Call .fit(z) and use what it returns.")
         return self._sample
 
-    def _risk(self, alphas: Array) -> Array:
+    def risk(self, alphas: Array) -> Array:
         z = self._ordered()
         risk = np.array([lower_risk(z, alphas), lower_risk(-z[::-1], alphas)])
         risk[1] *= -1
         return risk
 
-    def _caveats(self, alphas: Array) -> list[str]:
+    def caveats(self, alphas: Array) -> list[str]:
         n = len(self._ordered())
         return [
             f"The {100 * alpha:g}% level is beyond the sample: it takes "

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import boxcox, inv_boxcox
 
-from ..inputs import Array
-from ..parts import compiled
+from ..core.inputs import Array
+from ..core.parts import compiled
 
 FEWEST = 10
 """A fit to fewer exceedances is refused."""

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from ..inputs import Array
-from ..parts import SLACK, Parameter, Part
+from ..core.inputs import Array
+from ..core.parts import SLACK, Parameter, Part
 
 OMEGA = Parameter("omega", 1e-8, np.inf, step=1e-6, has_units=True)
 

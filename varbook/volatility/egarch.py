@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..inputs import Array
-from ..parts import Parameter, compiled
+from ..core.inputs import Array
+from ..core.parts import Parameter, compiled
 from .base import VarianceModel
 
 MEAN_ABS = math.sqrt(2 / math.pi)

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from ..inputs import Array
-from ..parts import Parameter, compiled
+from ..core.inputs import Array
+from ..core.parts import Parameter, compiled
 from .egarch import EGARCH, GAMMA, LOG_OMEGA, MEAN_ABS, THETA, shock_news
 from .fractional import FractionalModel, arch_weights, arch_weights_gradient, lagged_sum, lagged_sum_gradient
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..inputs import Array
-from ..parts import SLACK, Parameter, compiled
+from ..core.inputs import Array
+from ..core.parts import SLACK, Parameter, compiled
 from .aparch import DELTA, GAMMA, power_gradient, power_news, power_news_gradient
 from .base import OMEGA
 from .fractional import (
@@ -78,7 +78,7 @@ class FIGARCH(FractionalModel):
         self.constraint_names = ("first weight", "later weights")
         if positivity == "exact":
             starts.append((0.01, 0.97, 0.03, 0.91))
-            self._options["positivity"] = positivity
+            self.options["positivity"] = positivity
         else:
             self.constraint_names += ("phi + d/3",)
         self.starts = [start + self._MORE for start in starts]

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import fft
 
-from ..inputs import Array, as_count
-from ..parts import compiled
+from ..core.inputs import Array, as_count
+from ..core.parts import compiled
 from .base import VarianceModel
 
 
@@ -73,4 +73,4 @@ class FractionalModel(VarianceModel):
         super().__init__(**fixed)
         self.truncation = as_count(truncation, "truncation", 2)
         if truncation != 1000:
-            self._options["truncation"] = truncation
+            self.options["truncation"] = truncation

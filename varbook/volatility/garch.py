@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..inputs import Array
-from ..parts import Parameter, compiled
+from ..core.inputs import Array
+from ..core.parts import Parameter, compiled
 from .base import OMEGA, VarianceModel
 
 
@@ -121,7 +121,7 @@ class RiskMetrics(VarianceModel):
             raise ValueError(f"decay must lie between 0 and 1, not {decay}.")
         self.decay = decay
         if decay != 0.94:
-            self._options["decay"] = decay
+            self.options["decay"] = decay
         self._as_garch = np.array([0.0, 1 - decay, decay])
 
     def recursion(self, params: Array, e: Array, m: int) -> Array:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..inputs import Array
-from ..parts import Parameter, compiled
+from ..core.inputs import Array
+from ..core.parts import Parameter, compiled
 from .base import OMEGA, VarianceModel
 
 

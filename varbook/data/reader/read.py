@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...inputs import warn
+from ...core.inputs import warn
 from .checks import check_calendar, check_prices, check_returns
 from .columns import choose_column
 from .dates import ORDERS

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from statsmodels.tsa.stattools import acf
 
-from .style import BLUE, GREEN, GREY, RED, axes
+from ..plots import BLUE, GREEN, GREY, RED, axes
 
 
 def plot_autocorrelations(returns: pd.Series, lags: int, ax: Axes | None = None) -> Axes:

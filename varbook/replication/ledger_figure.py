@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from .style import BLUE, GREEN, GREY, ORANGE, RED, axes
+from ..plots import BLUE, GREEN, GREY, ORANGE, RED, axes
 
 MARKS = {"matches": (BLUE, "."), "close": (GREEN, "+"), "erratum": (ORANGE, "s"), "differs": (RED, "x")}
 

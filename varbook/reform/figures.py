@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from .style import BLUE, GREEN, GREY, RED, axes
+from .. import plots
+from ..plots import BLUE, GREEN, GREY, RED
 
 LOOKS = {
     "var_ratio": ("VaR", BLUE, "-"),
@@ -21,10 +22,7 @@ def plot_ratio(
     """Ratios by each window's last day, with a band, doubtful windows and labelled events."""
     if not set(columns) <= set(LOOKS):
         raise ValueError(f"The ratios to plot must be among {list(LOOKS)}, not {list(columns)}.")
-    ax = axes(ax)
-    days = table.index.to_timestamp() if isinstance(table.index, pd.PeriodIndex) else table.index
-    dated = not pd.api.types.is_numeric_dtype(days)
-    days = pd.to_datetime(days) if dated else days
+    ax, days = plots.axes(ax), plots.days(table.index)
     for column in columns:
         name, colour, style = LOOKS[column]
         ax.plot(days, table[column].to_numpy(), style, color=colour, label=name)
@@ -40,9 +38,9 @@ def plot_ratio(
             ax.plot(marked, [0.02] * len(marked), marker, transform=along, label=status.capitalize(), **look)
     ax.axhline(1, color=GREY, linewidth=0.8)
     for name, when in events.items():
-        day = pd.Timestamp(when) if dated else when
+        day = pd.Timestamp(when) if isinstance(days, pd.DatetimeIndex) else when
         ax.axvline(day, color="black", linestyle=":", linewidth=0.9)
         ax.text(day, 0.99, name, transform=along, rotation=90, ha="right", va="top", fontsize=9)
     ax.set(xlabel="Last day of the window", ylabel="Target / benchmark")
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0, columnspacing=1.2)
+    plots.legend_above(ax)
     return ax

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..inputs import Array, Side
-from ..tails.pareto import FEWEST, Pareto, fit_pareto
-from .style import BLUE, GREY, RED, axes
+from ..core.inputs import Array, Side
+from ..plots import BLUE, GREY, RED, axes, legend_above
+from .pareto import FEWEST, Pareto, fit_pareto
 
 LOSS = {"long": "Loss", "short": "Gain"}
 
@@ -44,7 +44,7 @@ def plot_mean_excess(losses: Array, tail: Pareto, side: Side, ax: Axes | None = 
         ax.plot(ends, tail.mean_excess(ends), color=RED, label="Pareto")
     ax.axvline(tail.u, color=GREY, linestyle=":", label="Chosen")
     ax.set(xlabel=f"Threshold ({LOSS[side].lower()})", ylabel="Mean excess")
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
+    legend_above(ax)
     return ax
 
 

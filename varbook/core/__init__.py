@@ -1,0 +1,1 @@
+"""What the whole package builds on: input checks, parameters, display and the optimiser."""

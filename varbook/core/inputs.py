@@ -1,0 +1,144 @@
+"""Checks on what callers pass in, shared by every public function."""
+
+import os
+import sys
+import warnings
+from numbers import Integral
+from types import FrameType
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Side: TypeAlias = Literal["long", "short"]
+Seed: TypeAlias = int | np.random.Generator | None
+
+SIDES: tuple[Side, Side] = ("long", "short")
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+STALE_SHARE = 0.3
+"""Warn of stale prices when at least this share of the returns is exactly zero."""
+
+
+class VarbookWarning(UserWarning):
+    """A result was computed, but there is a stated reason to doubt it."""
+
+
+def warn(message: str) -> None:
+    """Issue a :class:`VarbookWarning` that points at the caller's line, not at the package."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, VarbookWarning, stacklevel=level)
+
+
+def label(day: Any) -> str:
+    """An index label as a message should print it."""
+    if isinstance(day, pd.Timestamp) and day == day.normalize():
+        return day.strftime("%Y-%m-%d")
+    return str(day)
+
+
+def as_series(values: Any, what: str = "returns", minimum: int = 1) -> pd.Series:
+    """A list, array, Series or one-column frame as a finite float Series, oldest first."""
+    if isinstance(values, pd.DataFrame):
+        if values.shape[1] != 1:
+            raise ValueError(f"{what} must be one series; choose one of the columns {list(values.columns)}.")
+        values = values.iloc[:, 0]
+    if not isinstance(values, pd.Series):
+        array = np.asanyarray(values)
+        if array.ndim == 2 and array.shape[1] == 1:
+            array = array[:, 0]
+        if array.ndim != 1:
+            raise ValueError(f"{what} must be one-dimensional, but the shape is {array.shape}.")
+        values = pd.Series(array)
+    if values.dtype.kind in "mMc":
+        raise ValueError(f"{what} must be real numbers, not {values.dtype}.")
+    try:
+        series = values.astype(float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{what} must be numbers: {error}.") from None
+    if len(series) < minimum:
+        raise ValueError(f"Too few observations in {what}: got {len(series)}, need at least {minimum}.")
+    numbers = series.to_numpy()
+    if not np.isfinite(numbers).all():
+        missing = np.isnan(numbers)
+        bad, kind = (missing, "missing (NaN)") if missing.any() else (np.isinf(numbers), "infinite")
+        first = label(series.index[bad.argmax()])
+        raise ValueError(f"Found {bad.sum()} {kind} value(s) in {what}, the first at {first}.")
+    _check_order(series.index, what)
+    return series
+
+
+def _check_order(index: pd.Index, what: str) -> None:
+    if index.inferred_type == "string":
+        try:
+            index = pd.to_datetime(index, format="ISO8601")
+        except ValueError:
+            raise ValueError(
+                f"The index of {what} is text, so its order cannot be checked. "
+                "Turn it into dates with pd.to_datetime, or pass the values alone."
+            ) from None
+    if not isinstance(index, pd.MultiIndex) and index.hasnans:
+        raise ValueError(f"Found a missing date in the index of {what}.")
+    if not index.is_unique:
+        raise ValueError(f"Found repeated dates in {what}, the first {label(index[index.duplicated()][0])}.")
+    if not index.is_monotonic_increasing:
+        raise ValueError(f"The dates of {what} are not sorted oldest first. Use .sort_index().")
+
+
+def as_returns(values: Any, what: str = "returns", minimum: int = 2) -> pd.Series:
+    """Like :func:`as_series`, and refuse a constant series or prices, and warn of stale prices."""
+    series = as_series(values, what, minimum)
+    r = series.to_numpy()
+    if np.ptp(r) <= 1e-12 * np.abs(r).max():
+        raise ValueError(f"The {what} are constant (all {r[0]:g}), so there is no risk to estimate.")
+    if len(r) >= 20 and r.min() > 0:
+        raise ValueError(
+            f"The {what} are all positive, so they look like prices (or gross returns). "
+            "Pass vb.log_returns(prices)."
+        )
+    if len(r) >= 50 and np.mean(np.diff(r) ** 2) < 0.2 * r.var():  # lag-one autocorrelation above 0.9
+        warn(f"The {what} barely change from one day to the next, so they look like prices or levels.")
+    zeros = np.mean(r == 0)
+    if len(r) >= 20 and zeros >= STALE_SHARE:
+        warn(f"{zeros:.0%} of the {what} are exactly zero. The prices look stale, which distorts the risk.")
+    return series
+
+
+def as_alphas(alpha: Any) -> Array:
+    """One or several tail probabilities as a one-dimensional array."""
+    try:
+        alphas = np.atleast_1d(np.asarray(alpha, dtype=float))
+    except (TypeError, ValueError):
+        raise ValueError(f"alpha must be a tail probability such as 0.01, not {alpha!r}.") from None
+    if alphas.ndim != 1 or alphas.size == 0 or not ((alphas > 0) & (alphas < 0.5)).all():
+        raise ValueError(
+            f"alpha is the tail probability, above 0 and below 0.5, but got {alpha!r}. "
+            "For a 99% VaR pass alpha=0.01; for the upper tail add side='short'."
+        )
+    return alphas
+
+
+def as_alpha(alpha: Any) -> float:
+    """Exactly one tail probability."""
+    alphas = as_alphas(alpha)
+    if len(alphas) != 1:
+        raise ValueError(f"alpha must be one tail probability here, not {alpha!r}.")
+    return float(alphas[0])
+
+
+def side_index(side: str) -> int:
+    """0 for a long position and 1 for a short one."""
+    if side not in SIDES:
+        raise ValueError(f"side must be 'long' or 'short', not {side!r}.")
+    return 0 if side == "long" else 1
+
+
+def as_count(value: Any, what: str, minimum: int = 1) -> int:
+    """A whole number of at least ``minimum``."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise ValueError(f"{what} must be a whole number of at least {minimum}, not {value!r}.")
+    return int(value)

@@ -1,0 +1,73 @@
+"""What means, variance models and distributions share: named parameters, some of them held fixed."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from .inputs import Array
+
+compiled = numba.njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc", "arcp", "nsz"})
+"""Compile a kernel and keep it on disk. Sums may be reordered; NaN and infinity keep their meaning."""
+
+SLACK = 1e-6
+"""A parameter this close to a limit is on it."""
+
+_UNCONSTRAINED = (np.empty(0), np.empty((0, 0)))
+
+
+class Parameter(NamedTuple):
+    """A parameter's name and range, for returns rescaled to unit variance.
+
+    ``step`` is the difference used for second derivatives, relative once the parameter exceeds 1.
+    ``has_units`` marks a parameter that changes with the units of the returns.
+    ``kinks`` marks a location: through absolute values, the likelihood may have a corner wherever it
+    equals an observation.
+    """
+
+    name: str
+    lower: float
+    upper: float
+    step: float = 1e-5
+    has_units: bool = False
+    kinks: bool = False
+
+
+class Part:
+    """One of a model's three parts. A keyword argument holds that parameter fixed."""
+
+    parameters: tuple[Parameter, ...] = ()
+    starts: Sequence[Sequence[float]] = ((),)
+    """Where a fit starts: one row for each kind of optimum that real data are known to have."""
+    constraint_names: tuple[str, ...] = ()
+
+    def __init__(self, **fixed: float) -> None:
+        known = {p.name: p for p in self.parameters}
+        for name, value in fixed.items():
+            if name not in known:
+                raise ValueError(f"{type(self).__name__} has no parameter {name!r}; it has {list(known)}.")
+            if known[name].has_units:
+                raise ValueError(
+                    f"{name} depends on the units of the returns, so it cannot be held fixed in a fit. "
+                    "To give every parameter, use Model.filter or Model.simulate."
+                )
+            if not known[name].lower <= value <= known[name].upper:
+                raise ValueError(
+                    f"{name} must lie between {known[name].lower:g} and {known[name].upper:g}, not {value}."
+                )
+        self.fixed = {name: float(fixed[name]) for name in known if name in fixed}
+        self.options: dict[str, object] = {}  # settings that differ from their defaults, for the name
+
+    def constraints(self, params: Array) -> tuple[Array, Array]:
+        """Quantities that must not be negative, in the order of ``constraint_names``, and their Jacobian."""
+        return _UNCONSTRAINED
+
+    def rescale(self, params: Array, factor: float) -> Array:
+        """The parameters that describe the same returns multiplied by ``factor``."""
+        return params
+
+    def __repr__(self) -> str:
+        values = [f"{name}={value:.4g}" for name, value in self.fixed.items()]
+        values += [f"{name}={value!r}" for name, value in self.options.items()]
+        return f"{type(self).__name__}({', '.join(values)})"
