@@ -6,7 +6,7 @@ linearised constraints; the inverse Hessian then takes Powell's damped BFGS upda
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,10 +17,23 @@ from .steps import best_step, bfgs_update, breach, move
 
 STALL = 2e-3
 """At a kink no step helps. That is a minimum if a fresh Hessian promises less than this."""
-MAX_STEPS = 200
+TRUSTED_STEPS = 6
+"""Within this many steps, a Hessian from an earlier problem may confirm a minimum."""
+STALE_STEPS, MAX_STEPS = 30, 200
 
 
 @dataclass(slots=True)
+class Point:
+    """The objective and the constraints at ``x``, each with its derivatives."""
+
+    x: Array
+    value: float
+    gradient: Array
+    slack: Array
+    jacobian: Array
+
+
+@dataclass(slots=True, eq=False)
 class Optimum:
     """Where a search ended, and the inverse Hessian there if it is fit to be used again."""
 
@@ -49,63 +62,49 @@ class Problem:
         self.steps = np.array([p.step for p in parameters], dtype=float)
 
     def minimize(
-        self,
-        x: Array,
-        inverse_hessian: Array | None = None,
-        tolerance: float = 1e-4,
-        known: Sequence[Optimum] = (),
+        self, x: Array, inverse: Array | None = None, tolerance: float = 1e-4, known: Sequence[Optimum] = ()
     ) -> Optimum:
         """Descend from ``x`` until a further step promises less than ``tolerance``.
 
-        With no ``inverse_hessian``, or after a long way, a fresh Hessian has to confirm the minimum.
-        A search that arrives at one of the ``known`` optima returns that object.
+        ``inverse`` is the inverse Hessian of a similar problem. Arriving at a ``known`` optimum returns it.
         """
-        x, slack, jacobian = self._feasible(x, np.eye(len(x)) if inverse_hessian is None else inverse_hessian)
-        value, gradient = self.objective(x)
-        if breach(slack) > SLACK:
-            return Optimum(x, math.inf, False)
-        if not math.isfinite(value) or len(x) == 0:
-            return Optimum(x, value, math.isfinite(value))
-        fresh = inverse_hessian is None
-        inverse = self.inverse_hessian(x, gradient) if inverse_hessian is None else inverse_hessian
-        trusted_for, age = 0 if fresh else 6, 0
+        here = self._visit(x, np.eye(len(x)) if inverse is None else inverse, SLACK)
+        if not math.isfinite(here.value) or len(x) == 0:
+            return Optimum(here.x, here.value, math.isfinite(here.value))
+        age, trusted_for = 0, 1 if inverse is None else TRUSTED_STEPS  # in steps since the Hessian was made
+        fresh = inverse is None
+        inverse = self.inverse_hessian(here) if inverse is None else inverse
         for _ in range(MAX_STEPS):
+            # 1. Propose the step that is best if the objective is quadratic.
             step, force, gain, prices = best_step(
-                inverse, gradient, x, self.lower, self.upper, slack, jacobian
+                inverse, here.gradient, here.x, self.lower, self.upper, here.slack, here.jacobian
             )
-            for optimum in known if gain < 0.5 else ():
-                if self.same(optimum, x + step, value - gain, inverse):
-                    return optimum
             if not math.isfinite(gain):
                 break
-            done = gain < tolerance
-            if done and (fresh or age < trusted_for or any(other.value < value - 1 for other in known)):
-                return Optimum(x, value, True, inverse)
-            moved = None
-            if not done and age < 30:
-                shortest = min(1.0, tolerance / gain) / 10
-                moved = self._line_search(x, step, value, gain, inverse, shortest)
-                if self._kinked is not None and (
-                    moved is None or (moved[0] < 0.1 and value - moved[2] < STALL)
-                ):
-                    optimum = self._across_kinks(self._kinked, x, inverse, tolerance)
-                    return next(
-                        (o for o in known if self.same(o, optimum.x, optimum.value, inverse)), optimum
-                    )
-            if moved is None:
-                if fresh:
-                    return Optimum(x, value, gain < STALL, inverse)
-                inverse, fresh, age = self.inverse_hessian(x, gradient), True, 0
-                continue
-            length, x, value, new_gradient, slack, new_jacobian = moved
-            inverse = bfgs_update(
-                inverse, step, force, length, new_gradient - gradient, prices, new_jacobian - jacobian
-            )
-            gradient, jacobian, fresh, age = new_gradient, new_jacobian, False, age + 1
-        return Optimum(x, value, False)
+            # 2. Stop if it leads to a known optimum, or if it promises too little.
+            if known and gain < 0.5 and (twin := among(known, here.x + step, here.value - gain, inverse)):
+                return twin
+            if gain < tolerance and (age < trusted_for or any(o.value < here.value - 1 for o in known)):
+                return Optimum(here.x, here.value, True, inverse)
+            # 3. Go as much of the way as helps, and learn the curvature from the change in the gradient.
+            if gain >= tolerance and age < STALE_STEPS:
+                length, there = self._line_search(here, step, gain, inverse, tolerance)
+                if self._kinked is not None and length < 0.1 and here.value - there.value < STALL:
+                    optimum = self._across_kinks(self._kinked, here.x, inverse, tolerance)
+                    return among(known, optimum.x, optimum.value, inverse) or optimum
+                if length:
+                    change, turn = there.gradient - here.gradient, there.jacobian - here.jacobian
+                    inverse = bfgs_update(inverse, step, force, length, change, prices, turn)
+                    here, fresh, age = there, False, age + 1
+                    continue
+            # 4. No step was taken. A fresh Hessian has the last word.
+            if fresh:
+                return Optimum(here.x, here.value, gain < STALL, inverse)
+            inverse, fresh, age = self.inverse_hessian(here), True, 0
+        return Optimum(here.x, here.value, False)
 
-    def _feasible(self, x: Array, metric: Array) -> tuple[Array, Array, Array]:
-        """Pull a point back within the constraints, and return it with their values and Jacobian."""
+    def _visit(self, x: Array, metric: Array, allowed: float = SLACK / 1000) -> Point:
+        """Pull ``x`` back within the constraints, and evaluate it. Outside them the value is infinite."""
         slack, jacobian = self.constraints(x)
         for _ in range(20):
             if breach(slack) < SLACK / 1000:
@@ -113,22 +112,22 @@ class Problem:
             step = best_step(metric, np.zeros(len(x)), x, self.lower, self.upper, slack, jacobian)[0]
             x = move(x, step, 1.0, self.lower, self.upper)
             slack, jacobian = self.constraints(x)
-        return x, slack, jacobian
+        value, gradient = self.objective(x)
+        return Point(x, value if breach(slack) < allowed else math.inf, gradient, slack, jacobian)
 
     def _line_search(
-        self, x: Array, step: Array, before: float, gain: float, inverse: Array, shortest: float
-    ) -> tuple[float, Array, float, Array, Array, Array] | None:
-        """Shorten the step until it lowers the objective."""
+        self, here: Point, step: Array, gain: float, inverse: Array, tolerance: float
+    ) -> tuple[float, Point]:
+        """The share of the step that lowers the objective, and where it leads; 0 if none does."""
         length = 1.0
-        while length >= max(shortest, 1e-10):
-            trial, slack, jacobian = self._feasible(move(x, step, length, self.lower, self.upper), inverse)
-            value, gradient = self.objective(trial)
-            rise = value - before if breach(slack) < SLACK / 1000 else math.inf
+        while length >= max(tolerance / gain / 10, 1e-10):
+            there = self._visit(move(here.x, step, length, self.lower, self.upper), inverse)
+            rise = there.value - here.value
             if rise < -1e-3 * length * gain:
-                return length, trial, value, gradient, slack, jacobian
-            parabola = gain * length / (rise + 2 * gain * length) if math.isfinite(rise) and gain else 0.0
+                return length, there
+            parabola = gain * length / (rise + 2 * gain * length) if math.isfinite(rise) else 0.0
             length *= min(max(parabola, 0.1), 0.5)
-        return None
+        return 0.0, here
 
     def _across_kinks(self, i: int, x: Array, inverse: Array, tolerance: float) -> Optimum:
         """Finish without the derivative by ``x[i]``: probe along it, and minimise over the rest, in turn."""
@@ -160,8 +159,9 @@ class Problem:
             point[i] = probes[np.argmin(values), i]
         return Optimum(x, optimum.value, False)
 
-    def inverse_hessian(self, x: Array, gradient: Array) -> Array:
+    def inverse_hessian(self, here: Point) -> Array:
         """Invert differences of the gradient, with any negative curvature made positive."""
+        x, gradient = here.x, here.gradient
         steps = self.steps * np.maximum(1.0, np.abs(x))
         steps[x + steps > self.upper] *= -1
         hessian = np.array([self.objective(point)[1] for point in x + np.diag(steps)]) - gradient
@@ -175,23 +175,19 @@ class Problem:
         vectors /= size[:, None]
         return (vectors / np.maximum(np.abs(values), 1e-7)) @ vectors.T
 
-    @staticmethod
-    def same(optimum: Optimum, x: Array, value: float, inverse_hessian: Array) -> bool:
-        """Whether a point is no better than ``optimum`` and within a fraction of a standard error of it."""
-        return (
-            optimum.converged
-            and -0.005 < value - optimum.value < 0.05
-            and bool(((x - optimum.x) ** 2 < 0.05 * inverse_hessian.diagonal()).all())
-        )
+    def explore(
+        self, trials: Iterable[tuple[Array, Array | None]], tolerance: float, known: Sequence[Optimum] = ()
+    ) -> list[Optimum]:
+        """The ``known`` optima and any new ones that the trials (a point, an inverse) reach, lowest first."""
+        found = list(known)
+        for x, inverse in trials:
+            if (optimum := self.minimize(x, inverse, tolerance, found)) not in found:
+                found.append(optimum)
+        return sorted(found, key=rank)
 
     def best(self, starts: Sequence[Array], tolerance: float = 1e-4) -> list[Optimum]:
         """The distinct optima reached from several starts, lowest first."""
-        found: list[Optimum] = []
-        for start in starts:
-            optimum = self.minimize(start, None, tolerance, found)
-            if not any(optimum is other for other in found):
-                found.append(optimum)
-        return sorted(found, key=rank)
+        return self.explore([(start, None) for start in starts], tolerance)
 
     def rescue(self, optimum: Optimum) -> Optimum:
         """Finish a failed search with Nelder-Mead, which is slow but does not mind kinks or cusps."""
@@ -216,6 +212,15 @@ class Problem:
                 return Optimum(polished.x, polished.value, True)
             x, before = polished.x, polished.value
         return polished
+
+
+def among(known: Sequence[Optimum], x: Array, value: float, inverse: Array) -> Optimum | None:
+    """The known optimum, if any, that is as good as this point and a fraction of a standard error away."""
+    for optimum in known:
+        level = optimum.converged and -0.005 < value - optimum.value < 0.05
+        if level and ((x - optimum.x) ** 2 < 0.05 * inverse.diagonal()).all():
+            return optimum
+    return None
 
 
 def rank(optimum: Optimum) -> float:

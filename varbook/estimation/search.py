@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.inputs import Array
-from ..core.optimizer import Optimum, Problem, rank
+from ..core.optimizer import Optimum, Problem
 from ..core.parts import compiled
 from .likelihood import Likelihood
 
@@ -56,8 +56,8 @@ class Search:
     """Fits one model to a sequence of windows, each time starting from what the last one found.
 
     A likelihood can have several local optima, and which is best changes as the window moves. So the
-    search follows the runners-up too, the closer the more often, and now and then looks for new ones.
-    Call it with floating-point warnings off: trial points may overflow.
+    search follows the best (the leader) and the runners-up (its rivals), and now and then looks for new
+    ones. Call it with floating-point warnings off: trial points may overflow.
     """
 
     def __init__(self, likelihood: Likelihood) -> None:
@@ -66,55 +66,46 @@ class Search:
         constraints = likelihood.constraints if likelihood.variance.constraint_names else None
         self.problem = Problem(self._objective, free, constraints)
         self._leader: Optimum | None = None
-        self._rivals: list[tuple[float, Optimum]] = []  # each with the day when it is next due
-        self._day = self._explored = self._turn = 0
-
-    def _objective(self, x: Array) -> tuple[float, Array]:
-        likelihood = self.likelihood
-        loglik, gradient, e, sigma2 = likelihood.evaluate(likelihood.complete(x), self._r)
-        self._last = x, e, sigma2
-        return -loglik, -gradient[likelihood.free] if likelihood.fixed else -gradient
+        self._rivals: dict[Optimum, float] = {}  # the day when each is next refitted
+        self._day = self._explored_on = self._next_start = 0
 
     def fit(self, r: Array, days_on: int = 0) -> Estimate:
         """Fit to r, which ends ``days_on`` days after the window before."""
         scale, recent = spread(r)
         self._r, self._day = r / scale, self._day + days_on
-        if self._leader is not None:
-            estimate = self._estimate(self._follow(self._leader), scale, recent)
-            if not estimate.fault:
-                return estimate
-        found = self.problem.best(self.likelihood.starts(self._r))
-        found[0] = self.problem.rescue(found[0])
-        if found[0].converged:
-            polished = self.problem.minimize(found[0].x, found[0].inverse_hessian, PRECISE)
-            found[0] = polished if polished.converged else found[0]
-        self._rivals, self._explored = [], self._day
-        return self._estimate(found, scale, recent)
+        found = self._from_last_window(self._leader) if self._leader else []
+        if not found or (estimate := self._judge(found[0], scale, recent)).fault:
+            found = self._from_cold()
+            estimate = self._judge(found[0], scale, recent)
+        self._leader = None if estimate.fault else found[0]
+        for rival in found[1:]:
+            gap = rival.value - found[0].value
+            if rival.converged and gap < HOPELESS and len(self._rivals) < MAX_RIVALS:
+                self._rivals[rival] = self._day + min(3 * gap, LONGEST_WAIT)
+        return estimate
 
-    def _follow(self, leader: Optimum) -> list[Optimum]:
-        """Move the leader and the rivals that are due to this window's optima."""
-        problem = self.problem
-        found = [problem.minimize(leader.x, leader.inverse_hessian, DAILY)]
-        trials: list[tuple[Array, Array | None]] = []
-        if self._rivals:
-            trials += [(rival.x, rival.inverse_hessian) for due, rival in self._rivals if due <= self._day]
-            self._rivals = [(due, rival) for due, rival in self._rivals if due > self._day]
-        searches = (self._day - self._explored) // self.likelihood.variance.explore_every
-        if searches and len(leader.x):
-            starts = self.likelihood.starts(self._r)
-            for _ in range(min(searches, len(starts))):
-                trials.append((starts[self._turn % len(starts)], None))
-                self._turn += 1
-            self._explored = self._day
-        for x, inverse_hessian in trials:
-            optimum = problem.minimize(x, inverse_hessian, DAILY, found)
-            if not any(optimum is other for other in found):
-                found.append(optimum)
-        return sorted(found, key=rank) if trials else found
+    def _from_cold(self) -> list[Optimum]:
+        """The optima reached from all the model's starts, with the best one first and made precise."""
+        self._rivals, self._explored_on = {}, self._day
+        best, *others = self.problem.best(self.likelihood.starts(self._r))
+        best = self.problem.rescue(best)
+        precise = self.problem.minimize(best.x, best.inverse_hessian, PRECISE) if best.converged else best
+        return [precise if precise.converged else best, *others]
 
-    def _estimate(self, found: list[Optimum], scale: float, recent: float) -> Estimate:
-        """Judge the best of the optima found, and keep the others as rivals."""
-        best = found[0]
+    def _from_last_window(self, leader: Optimum) -> list[Optimum]:
+        """The optima reached from the leader, from the rivals that are due, and now and then from a start."""
+        found = [self.problem.minimize(leader.x, leader.inverse_hessian, DAILY)]
+        trials = [(rival.x, rival.inverse_hessian) for rival, due in self._rivals.items() if due <= self._day]
+        self._rivals = {rival: due for rival, due in self._rivals.items() if due > self._day}
+        if searches := (self._day - self._explored_on) // self.likelihood.variance.explore_every:
+            starts, self._explored_on = self.likelihood.starts(self._r), self._day
+            for _ in starts[:searches]:
+                trials.append((starts[self._next_start], None))
+                self._next_start = (self._next_start + 1) % len(starts)
+        return self.problem.explore(trials, DAILY, found) if trials and len(leader.x) else found
+
+    def _judge(self, best: Optimum, scale: float, recent: float) -> Estimate:
+        """The estimate at an optimum, with the reason why it cannot be used, if there is one."""
         params = self.likelihood.complete(best.x)
         x, e, sigma2 = self._last
         if x is not best.x:
@@ -126,9 +117,11 @@ class Search:
             fault = "the optimiser did not reach an optimum"
         elif not plausible(sigma2[-1], 1.0, recent / scale):
             fault = f"tomorrow's volatility would be {np.sqrt(sigma2[-1]):.2g} times the sample's"
-        self._leader = None if fault else best
-        for rival in found[1:]:
-            gap = rival.value - best.value
-            if rival.converged and gap < HOPELESS and len(self._rivals) < MAX_RIVALS:
-                self._rivals.append((self._day + min(3 * gap, LONGEST_WAIT), rival))
         return Estimate(params, scale, -best.value - len(e) * math.log(scale), fault, e, sigma2)
+
+    def _objective(self, x: Array) -> tuple[float, Array]:
+        """Minus the log-likelihood, and its gradient. The variances are kept, since the last are needed."""
+        likelihood = self.likelihood
+        loglik, gradient, e, sigma2 = likelihood.evaluate(likelihood.complete(x), self._r)
+        self._last = x, e, sigma2
+        return -loglik, -gradient[likelihood.free] if likelihood.fixed else -gradient
