@@ -1,6 +1,7 @@
 from . import backtesting as backtesting
 from . import data as data
 from . import facts as facts
+from . import notebook as notebook
 from . import plots as plots
 from . import reform as reform
 from . import replication as replication

@@ -1,13 +1,13 @@
-"""The book's own Sphinx extension: it runs the chapters and exports each as a plain notebook."""
+"""The book's own Sphinx extension: it runs the chapters and exports each as plain notebooks."""
 
 from typing import Any
 
 from sphinx.application import Sphinx
 
-from . import execute, links, notebooks, typography
+from . import downloads, execute, links, typography
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for part in (execute, links, notebooks, typography):
+    for part in (execute, links, downloads, typography):
         part.setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": False}

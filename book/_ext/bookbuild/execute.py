@@ -3,15 +3,15 @@
 import hashlib
 import os
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, cast
 
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 from jupyter_cache.executors.utils import ExecutionResult, single_nb_execution
-from myst_nb.core.read import is_myst_markdown_notebook, read_myst_markdown_notebook
 from nbformat import NotebookNode
+from nbformat.v4 import new_notebook
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
@@ -20,6 +20,8 @@ from sphinx.util import logging
 from traitlets.config import Config as JupyterConfig
 
 from varbook.data.download import cache_folder
+
+from .contents import read_source
 
 logger = logging.getLogger(__name__)
 
@@ -48,10 +50,39 @@ def name_cache(app: Sphinx, config: Config) -> None:
         config.nb_execution_cache_path = str(Path(app.outdir).parent / ".jupyter_cache" / name)
 
 
-def run(notebook: NotebookNode, timeout: int) -> ExecutionResult:
+def run(name: str, notebook: NotebookNode, timeout: int) -> ExecutionResult:
+    logger.info(f"running {name}")
     config = JupyterConfig({"KernelManager": {"transport_encryption": "auto"}})  # or each kernel warns
+    options: dict[str, Any] = {"allow_errors": False, "config": config, "record_timing": True}
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        return single_nb_execution(notebook, cwd=folder, timeout=timeout, allow_errors=False, config=config)
+        try:
+            return single_nb_execution(notebook, folder, timeout, **options)
+        except RuntimeError as error:
+            if "before replying to kernel_info" not in str(error):
+                raise
+            # Jupyter chooses free ports and binds them later, so a kernel can lose one before any cell runs.
+            return single_nb_execution(notebook, folder, timeout, **options)
+
+
+def slowest_cell(notebook: NotebookNode) -> float:
+    """In seconds. It takes the kernel's time stamps out of the cells, since they differ in every run."""
+    seconds = [0.0]
+    for cell in notebook.cells:
+        stamps = cell.metadata.pop("execution", {})
+        if {"iopub.status.busy", "iopub.status.idle"} <= set(stamps):
+            start, end = (
+                datetime.fromisoformat(stamps[f"iopub.status.{state}"]) for state in ("busy", "idle")
+            )
+            seconds.append((end - start).total_seconds())
+    return max(seconds)
+
+
+def executed_page(app: Sphinx, docname: str) -> NotebookNode:
+    """The page's cells with their outputs. A page of plain text has none."""
+    source = read_source(app.env, docname)
+    if source is None:
+        return new_notebook()
+    return get_cache(app.config.nb_execution_cache_path).merge_match_into_notebook(source)[1]
 
 
 def fill_cache(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
@@ -59,9 +90,7 @@ def fill_cache(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
     cache = get_cache(app.config.nb_execution_cache_path)
     pending = {}
     for name in docnames:
-        text = Path(env.doc2path(name)).read_text(encoding="utf-8")
-        if is_myst_markdown_notebook(text):
-            notebook = read_myst_markdown_notebook(text, config=cast(Any, env).myst_config)
+        if notebook := read_source(env, name):
             try:
                 cache.match_cache_notebook(notebook)
             except KeyError:
@@ -70,12 +99,18 @@ def fill_cache(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")  # the cores are already busy, a chapter each
     os.environ["TQDM_DISABLE"] = "1"  # on a slow machine a progress bar would count as an error
+    os.environ["VARBOOK_SLIDERS"] = "0"
+    # The replications take longest. Begun last, one would leave the other cores idle.
+    order = sorted(pending, key=lambda name: "replication" not in str(pending[name].cells))
     failures = []
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        jobs = {pool.submit(run, nb, app.config.nb_execution_timeout): name for name, nb in pending.items()}
-        for job in as_completed(jobs):
+        jobs = {
+            pool.submit(run, name, pending[name], app.config.nb_execution_timeout): name for name in order
+        }
+        for count, job in enumerate(as_completed(jobs), 1):
             name, result = jobs[job], job.result()
-            logger.info(f"{'FAILED' if result.err else 'ran'} {name} in {result.time:.0f} s")
+            times = f"in {result.time:.0f} s, the slowest cell in {slowest_cell(result.nb):.0f} s"
+            logger.info(f"{'FAILED' if result.err else 'ran'} {name} {times} ({count} of {len(jobs)})")
             if result.err:
                 failures.append(f"{name}: {result.err}")
             else:

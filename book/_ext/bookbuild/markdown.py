@@ -1,5 +1,7 @@
 """Plain Markdown from a page in which Sphinx has resolved every number, citation and reference."""
 
+import html
+import posixpath
 import re
 import textwrap
 from collections.abc import Iterable
@@ -9,20 +11,36 @@ from docutils import nodes
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 
+from .contents import SOLUTIONS
+
 logger = logging.getLogger(__name__)
+
+DOLLAR = "<span>&#36;</span>"
+"""JupyterLab takes ``\\$`` for the start of a formula. MathJax never pairs dollars across an element."""
 
 
 def escape(text: str) -> str:
-    return re.sub(r"([\\`*_$<\[\]])", r"\\\1", text).replace("\n", " ")
+    return re.sub(r"([\\`*_~<\[\]])", r"\\\1", text).replace("$", DOLLAR).replace("\n", " ")
+
+
+def quoted(text: str) -> str:
+    """Mark a result that the text quotes. Browsers give this element a dotted underline."""
+    return f'<abbr title="from the book\'s run">{text}</abbr>'
 
 
 class Markdown:
     """Renders the nodes of one page. A node it does not know is a warning, so nothing is lost unseen."""
 
-    def __init__(self, env: BuildEnvironment, docname: str, site: str) -> None:
+    def __init__(
+        self, env: BuildEnvironment, docname: str, site: str, files: dict[str, str], path: str
+    ) -> None:
+        """`files` has each page's notebook, and `path` is the notebook that is being written."""
+        self.env = env
         self.numbers = env.toc_fignumbers.get(docname, {})
         self.docname = docname
         self.site = site
+        self.files = files
+        self.folder = posixpath.dirname(path) or "."
 
     def number(self, kind: str, label: str) -> str:
         """The number that the site gives a figure, an equation or an exercise."""
@@ -42,6 +60,8 @@ class Markdown:
                 return ""
             case nodes.compound() if "toctree-wrapper" in node["classes"]:
                 return ""
+            case nodes.inline() if "pasted-text" in node["classes"]:
+                return quoted(self.inline(node.children))
             case nodes.paragraph() | nodes.inline():
                 return self.inline(node.children)
             case nodes.emphasis():
@@ -63,6 +83,9 @@ class Markdown:
                 return self.items(node)
             case nodes.table():
                 return self.table(node)
+            case nodes.admonition() if "dropdown" in node["classes"]:
+                summary, body = html.escape(node.children[0].astext()), self.blocks(node.children[1:])
+                return f"<details>\n<summary>{summary}</summary>\n\n{body}\n\n</details>"
             case nodes.block_quote() | nodes.Admonition() if isinstance(node, nodes.Element):
                 titled = isinstance(node, nodes.block_quote | nodes.admonition)
                 title = "" if titled else f"**{node.tagname.capitalize()}**\n\n"
@@ -86,9 +109,40 @@ class Markdown:
             return f"[{text}](<{address}>)"
         if not address or address.startswith("#") or "bibtex-citation" in node.parent["classes"]:
             return text  # its target is in this notebook
+        page, _, anchor = urljoin(f"{self.docname}.html", address).partition("#")
+        if link := self.page_address(page.removesuffix(".html"), anchor):
+            return f"[{text}]({link})"
+        return text if "*" in text or "`" in text else f"*{text}* (on the book's site)"
+
+    def page_address(self, docname: str, anchor: str = "") -> str:
+        """A page of the published site, which a notebook reaches from anywhere, or else a notebook nearby."""
         if self.site:
-            return f"[{text}]({urljoin(f'{self.site}/{self.docname}.html', address)})"
-        return text if "*" in text or "#equation-" in address else f"*{text}*"
+            return f"{self.site}/{docname}.html" + (f"#{anchor}" if anchor else "")
+        return posixpath.relpath(self.files[docname], self.folder) if docname in self.files else ""
+
+    def solution_address(self, label: str) -> str:
+        if self.site:
+            return self.page_address(self.docname, label)
+        return f"{SOLUTIONS}/{self.files[self.docname]}#Solution-{self.number('exercise', label)}"
+
+    def title(self, docname: str) -> str:
+        return escape(self.env.titles[docname].astext())
+
+    def page_link(self, docname: str) -> str:
+        return f"[{self.title(docname)}]({self.page_address(docname)})"
+
+    def contents(self) -> str:
+        others = {page: file for page, file in self.files.items() if page != self.docname}
+        rows = [f"| `{file}` | {self.page_link(page)} |" for page, file in others.items()]
+        return "\n".join(["| Notebook | Chapter |", "| :-- | :-- |", *rows])
+
+    def neighbours(self) -> str:
+        pages = list(self.files)
+        place = pages.index(self.docname)
+        links = [f"Previous: {self.page_link(pages[place - 1])}"] if place > 1 else []
+        links += [f"[All chapters]({self.page_address(pages[0])})"] if place else []
+        links += [f"Next: {self.page_link(page)}" for page in pages[place + 1 : place + 2]]
+        return " \N{MIDDLE DOT} ".join(links)
 
     def items(self, node: nodes.Element) -> str:
         lines = []

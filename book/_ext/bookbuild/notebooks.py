@@ -1,28 +1,38 @@
-"""Write each chapter to ``notebooks/NAME.ipynb`` in the site, and link to it under the chapter's title.
+"""Turn a resolved page into two notebooks: the chapter, and the solutions to its exercises.
 
-The notebook has no MyST and no hidden cell. Its solutions and references come last.
+Neither has MyST or a hidden cell. The solutions are apart so that they stay out of sight, and so that they
+run in a kernel of their own, where nothing that the reader has assigned can change them.
 """
 
-from html import escape as escape_html
-from pathlib import Path, PurePosixPath
-from typing import Any, cast
+import copy
+import re
+import textwrap
+from typing import Any
 
-import nbformat
 from docutils import nodes
-from myst_nb.core.read import read_myst_markdown_notebook
+from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from sphinx.application import Sphinx
-from sphinx.util.osutil import relative_uri
+from sphinx.environment import BuildEnvironment
+from sphinx.util import logging
 from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
 
-from .links import Addresses
-from .markdown import Markdown, escape
+from varbook.notebook import answers
 
-FOLDER = "notebooks"
+from .contents import SOLUTIONS
+from .links import Addresses
+from .markdown import Markdown, escape, quoted
+
+logger = logging.getLogger(__name__)
+
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python"},
 }
+FOLDED_CODE = {"jupyter": {"source_hidden": True}}
+FOLDED_SECTION = {"jp-MarkdownHeadingCollapsed": True}
+CONTENTS_MARK = "the list of notebooks"
+"""A MyST comment with these words becomes that list, with links."""
+
 IF_MISSING = """\
 # This notebook needs the varbook package. {promise}
 from importlib.util import find_spec
@@ -35,6 +45,15 @@ raise ModuleNotFoundError(
         "    %pip install FOLDER\\n"
         "where FOLDER is the full path of your copy of the book's repository."
     )"""
+ABOUT_NUMBERS = (
+    "> **The text does not follow the code.** Numbers in it with a {mark} come from the book's own run{on}, "
+    "and so do the captions and conclusions. If you change anything, your results are those under the cells."
+)
+ABOUT_SOLUTIONS = (
+    "Each solution is folded: click the arrow beside its heading. To run them, choose *Run All Cells* from "
+    "the *Run* menu. They use their own copy of the chapter's code, so nothing that you did in {chapter} "
+    "changes them."
+)
 
 
 def first_cell(addresses: Addresses) -> str:
@@ -44,103 +63,189 @@ def first_cell(addresses: Addresses) -> str:
     return IF_MISSING.format(promise="If it is missing, this cell says what to do.", remedy=ADVICE)
 
 
-class Exporter:
-    """Walks a resolved page and collects its cells."""
+def stated_answers(executed: NotebookNode) -> dict[str, list[dict[str, Any]]]:
+    """What each solution passed to ``vb.notebook.answer``, by its exercise's label."""
+    found: dict[str, list[dict[str, Any]]] = {}
+    label = ""
+    for cell in executed.cells:
+        for mark in re.finditer(r"\{solution-(?:start\} *(\S+)|end\})", cell.source):
+            label = mark[1] or ""
+        for output in cell.get("outputs", []):
+            if entry := output.get("data", {}).get(answers.MIME):
+                found.setdefault(label, []).append(dict(entry))
+    return found
 
-    def __init__(self, app: Sphinx, docname: str, addresses: Addresses) -> None:
-        self.env = app.env
-        self.docname = docname
-        self.markdown = Markdown(app.env, docname, addresses.site)
-        text = Path(app.env.doc2path(docname)).read_text(encoding="utf-8")
-        self.source = read_myst_markdown_notebook(text, config=cast(Any, app.env).myst_config).cells
-        self.cells = [new_code_cell(first_cell(addresses))]
-        self.solutions: list[solution_node] = []
 
-    def export(self, doctree: nodes.document) -> nbformat.NotebookNode:
-        self.walk(doctree, level=0)
-        if self.solutions:
-            self.write("## Solutions", new_cell=True)
-        for solution in self.solutions:
-            number = self.markdown.number("exercise", solution["target_label"])
-            self.write(f"### Solution to Exercise {number}", new_cell=True)
-            self.walk(solution, level=3)
-        if references := self.references():
-            self.write("## References", new_cell=True)
-            self.write("\n".join(f"- {reference}" for reference in references))
-        for index, cell in enumerate(self.cells):
-            cell.id = f"cell-{index}"  # not random, so that the same chapter gives the same file
-        return new_notebook(cells=self.cells, metadata=METADATA)
+class Writer:
+    """Collects the cells of one notebook from the nodes of a page."""
+
+    def __init__(self, markdown: Markdown, executed: NotebookNode, addresses: Addresses) -> None:
+        self.markdown = markdown
+        self.executed = executed
+        self.addresses = addresses
+        self.cells: list[NotebookNode] = []
 
     def write(self, text: str, *, new_cell: bool = False) -> None:
-        if text and (new_cell or self.cells[-1].cell_type == "code"):
+        if text and (new_cell or self.cells[-1].cell_type == "code" or self.cells[-1].metadata):
             self.cells.append(new_markdown_cell(text))
         elif text:
             self.cells[-1].source += "\n\n" + text
 
+    def add_code(self, source: str, *, folded: bool = False) -> NotebookNode:
+        if not any(cell.cell_type == "code" for cell in self.cells):
+            self.cells.append(new_code_cell(first_cell(self.addresses), metadata=FOLDED_CODE))
+        self.cells.append(new_code_cell(source, metadata=FOLDED_CODE if folded else {}))
+        return self.cells[-1]
+
     def walk(self, parent: nodes.Element, level: int) -> None:
         for node in parent.children:
-            if isinstance(node, solution_node):
-                self.solutions.append(node)
-            elif isinstance(node, exercise_enumerable_node):
-                self.walk(node, level + 1)
-                self.cells.append(new_code_cell("# Your answer"))
-            elif isinstance(node, nodes.section):
-                self.walk(node, level + 1)
-            elif isinstance(node, nodes.title):
-                self.heading(node, level)
-            elif isinstance(node, nodes.container) and node.get("nb_element") == "cell_code":
-                self.code(node)
-            else:
-                self.write(self.markdown.render(node))
+            self.visit(node, level)
 
-    def heading(self, title: nodes.title, level: int) -> None:
-        text = self.markdown.inline(title.children)
-        if isinstance(title.parent, exercise_enumerable_node):
-            text = f"Exercise {self.markdown.number('exercise', title.parent['label'])}{text}"
-        if not isinstance(title.parent, solution_node):
-            self.write(f"{'#' * level} {text}", new_cell=True)
+    def visit(self, node: nodes.Node, level: int) -> None:
+        if isinstance(node, nodes.section):
+            self.walk(node, level + 1)
+        elif isinstance(node, nodes.title):
+            if isinstance(node.parent, nodes.section):
+                self.write(f"{'#' * level} {self.markdown.inline(node.children)}", new_cell=True)
+        elif isinstance(node, nodes.container) and node.get("nb_element") == "cell_code":
+            self.code(node)
+        else:
+            self.write(self.markdown.render(node))
 
-    def code(self, cell: nodes.container) -> None:
-        self.cells.append(new_code_cell(self.source[cell["cell_index"]].source))
-        for caption in cell.findall(nodes.caption):
+    def code(self, node: nodes.container) -> None:
+        ran = self.executed.cells[node["cell_index"]]
+        cell = self.add_code(ran.source, folded="hide-input" in ran.metadata.get("tags", []))
+        cell.outputs = copy.deepcopy(ran.outputs)
+        for caption in node.findall(nodes.caption):
             number = self.markdown.number("figure", caption.parent["ids"][0])
             self.write(f"**Figure {number}.** {self.markdown.inline(caption.children)}")
 
-    def references(self) -> list[str]:
-        domain: Any = self.env.get_domain("cite")
-        cited = {t.key for ref in domain.citation_refs if ref.docname == self.docname for t in ref.targets}
-        return [escape(c.formatted_entry.text.render_as("text")) for c in domain.citations if c.key in cited]
+    def finish(self) -> NotebookNode:
+        count = 0
+        for index, cell in enumerate(self.cells):
+            cell.id = f"cell-{index}"  # not random, so that the same chapter gives the same file
+            if cell.cell_type == "code":
+                count += 1
+                for numbered in [cell, *(output for output in cell.outputs if "execution_count" in output)]:
+                    numbered.execution_count = count
+        return new_notebook(cells=self.cells, metadata=METADATA)
 
 
-def shows_code(doctree: nodes.document) -> bool:
-    return any(node.get("nb_element") == "cell_code_source" for node in doctree.findall(nodes.container))
+class Chapter(Writer):
+    """The chapter as the reader runs it, with room to answer each exercise and check the answer."""
+
+    def export(self, doctree: nodes.document) -> NotebookNode:
+        self.quotes_numbers = any("pasted-text" in node["classes"] for node in doctree.findall(nodes.inline))
+        self.solved = {node["target_label"] for node in doctree.findall(solution_node)}
+        self.answers = stated_answers(self.executed)
+        if "" in self.answers:
+            logger.warning("an answer is stated outside any solution", location=self.markdown.docname)
+        self.series = self.checker = ""
+        self.walk(doctree, level=0)
+        self.ending()
+        return self.finish()
+
+    def visit(self, node: nodes.Node, level: int) -> None:
+        if isinstance(node, exercise_enumerable_node):
+            self.exercise(node, level + 1)
+        elif isinstance(node, nodes.comment) and node.astext().strip() == CONTENTS_MARK:
+            self.write(self.markdown.contents())
+        elif not isinstance(node, solution_node):
+            super().visit(node, level)
+
+    def code(self, node: nodes.container) -> None:
+        super().code(node)
+        if choice := re.search(r'^SERIES = ("\w+")', self.executed.cells[node["cell_index"]].source, re.M):
+            self.series = choice[1]
+        if self.quotes_numbers:
+            on = f" on `{self.series}`" if self.series else ""
+            self.write(ABOUT_NUMBERS.format(mark=quoted("dotted underline"), on=on))
+            self.quotes_numbers = False
+
+    def exercise(self, node: exercise_enumerable_node, level: int) -> None:
+        label = node["label"]
+        number = self.markdown.number("exercise", label)
+        if self.answers and not self.checker:
+            self.checker = self.checker_cell()
+            self.add_code(self.checker, folded=True)
+        title = self.markdown.inline(node.children[0].children)
+        self.write(f"{'#' * level} Exercise {number}{title}", new_cell=True)
+        self.walk(node, level)
+        self.add_code("# Your answer")
+        if label in self.answers:
+            blanks = "".join(
+                f"    {each['name']}=None,  # {each['meaning']}\n" for each in self.answers[label]
+            )
+            self.add_code(
+                f'# Put your answers in place of None, and run this cell.\ncheck(\n    "{number}",\n{blanks})'
+            )
+        if label in self.solved:
+            self.write(f"[Solution {number}]({self.markdown.solution_address(label)})")
+
+    def checker_cell(self) -> str:
+        key = {
+            self.markdown.number("exercise", label): {entry["name"]: entry for entry in entries}
+            for label, entries in self.answers.items()
+        }
+        lines = "".join(f'    "{line}"\n' for line in textwrap.wrap(answers.encode(key), 100)).rstrip()
+        series = f"    series=({self.series}, SERIES),\n" if self.series else ""
+        return (
+            "# Run this cell once. It makes the function check, from the answers in encoded form.\n"
+            f"from varbook.notebook import Checker\n\ncheck = Checker(\n{lines},\n{series})"
+        )
+
+    def ending(self) -> None:
+        if references := cited(self.markdown.env, self.markdown.docname):
+            self.write("## References", new_cell=True)
+            self.write("\n".join(f"- {reference}" for reference in references))
+        self.write(f"---\n\n{self.markdown.neighbours()}", new_cell=True)
 
 
-def export(app: Sphinx, doctree: nodes.document, docname: str) -> None:
-    if app.builder.format != "html" or not shows_code(doctree):
-        return
-    addresses = Addresses.from_environment()
-    file = f"{PurePosixPath(docname).name}.ipynb"
-    folder = Path(app.outdir) / FOLDER
-    folder.mkdir(exist_ok=True)
-    nbformat.write(Exporter(app, docname, addresses).export(doctree), folder / file)
+class Solutions(Writer):
+    """The chapter's code without its text, and then each solution, all under folded headings."""
 
-    download = relative_uri(app.builder.get_target_uri(docname), f"{FOLDER}/{file}")
-    links = [f'<a href="{download}" download>Download this chapter as a notebook</a>']
-    links += [f'<a href="{escape_html(url)}">{text}</a>' for text, url in addresses.launchers(file).items()]
-    bar = nodes.raw("", f'<p class="notebook-links">{" ".join(links)}</p>', format="html")
-    next(doctree.findall(nodes.section)).insert(1, bar)
-
-
-def configure_binder(app: Sphinx, error: Exception | None) -> None:
-    """Binder builds its environment from the files that lie beside the notebooks."""
-    addresses = Addresses.from_environment()
-    folder = Path(app.outdir) / FOLDER
-    if addresses.repository and folder.is_dir():
-        (folder / "requirements.txt").write_text(f"varbook @ {addresses.requirement}\n", encoding="utf-8")
-        (folder / "runtime.txt").write_text("python-3.11\n", encoding="utf-8")
+    def export(self, doctree: nodes.document) -> NotebookNode:
+        page = self.markdown.docname
+        self.write(f"# Solutions: {self.markdown.title(page)}", new_cell=True)
+        self.write(ABOUT_SOLUTIONS.format(chapter=f"[the chapter]({self.markdown.page_address(page)})"))
+        self.write(ABOUT_NUMBERS.format(mark=quoted("dotted underline"), on=""))
+        self.cells.append(new_markdown_cell("## The chapter's code", metadata=FOLDED_SECTION))
+        for node in doctree.findall(nodes.container):
+            if node.get("nb_element") == "cell_code" and not within_solution(node):
+                self.add_code(self.executed.cells[node["cell_index"]].source)
+        for solution in doctree.findall(solution_node):
+            number = self.markdown.number("exercise", solution["target_label"])
+            self.cells.append(new_markdown_cell(f"## Solution {number}", metadata=FOLDED_SECTION))
+            self.walk(solution, level=2)
+        return self.finish()
 
 
-def setup(app: Sphinx) -> None:
-    app.connect("doctree-resolved", export, priority=900)  # after every other change to the page
-    app.connect("build-finished", configure_binder)
+def within_solution(node: nodes.Node) -> bool:
+    return isinstance(node, solution_node) or (node.parent is not None and within_solution(node.parent))
+
+
+def cited(env: BuildEnvironment, docname: str) -> list[str]:
+    domain: Any = env.get_domain("cite")
+    keys = {target.key for ref in domain.citation_refs if ref.docname == docname for target in ref.targets}
+    return [
+        escape(each.formatted_entry.text.render_as("text")) for each in domain.citations if each.key in keys
+    ]
+
+
+def export(
+    env: BuildEnvironment,
+    doctree: nodes.document,
+    docname: str,
+    executed: NotebookNode,
+    files: dict[str, str],
+    addresses: Addresses,
+) -> dict[str, NotebookNode]:
+    """The page's notebooks with their outputs, by their paths within the folder of notebooks."""
+    path = files[docname]
+    markdown = Markdown(env, docname, addresses.site, files, path)
+    notebooks = {path: Chapter(markdown, executed, addresses).export(doctree)}
+    if any(doctree.findall(solution_node)):
+        path = f"{SOLUTIONS}/{path}"
+        markdown = Markdown(env, docname, addresses.site, files, path)
+        notebooks[path] = Solutions(markdown, executed, addresses).export(doctree)
+    return notebooks

@@ -1,0 +1,23 @@
+"""Tell, without a build, whether a notebook in the repository still comes from its page."""
+
+import hashlib
+import json
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+
+def digest(notebook: NotebookNode, root: Path, docname: str) -> str:
+    """A hash of the page, the order of the book and the notebook's own cells: an edit to any changes it."""
+    sources = [(root / file).read_text(encoding="utf-8") for file in (f"{docname}.md", "_toc.yml")]
+    return hashlib.sha256(json.dumps([sources, notebook.cells], sort_keys=True).encode()).hexdigest()[:16]
+
+
+def seal(notebook: NotebookNode, root: Path, docname: str) -> NotebookNode:
+    notebook.metadata["varbook"] = {"page": docname, "digest": digest(notebook, root, docname)}
+    return notebook
+
+
+def has_drifted(notebook: NotebookNode, root: Path) -> bool:
+    mark = notebook.metadata.get("varbook")
+    return not mark or mark["digest"] != digest(notebook, root, mark["page"])

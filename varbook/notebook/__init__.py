@@ -1,0 +1,7 @@
+"""What the book's notebooks need beyond the models: a choice of series, sliders and checks of answers."""
+
+from .answers import Checker, answer
+from .series import episode, load
+from .sliders import explore
+
+__all__ = ["Checker", "answer", "episode", "explore", "load"]
