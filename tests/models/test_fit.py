@@ -23,6 +23,23 @@ def test_refitting_a_simulation_recovers_its_parameters(variance, truth):
     assert (fit.std_errors < 0.5 * np.maximum(truth.abs(), 0.3)).all()
 
 
+@pytest.mark.parametrize("mean", [vb.ZeroMean(), vb.ARMA(ma=0)], ids=repr)
+def test_a_model_is_one_recursion(sample, mean):
+    class Rewritten(vb.GJR):
+        """GJR for minus the shocks, so that the gradient and the simulation that it inherits are wrong."""
+
+        def recursion(self, params, e, m):
+            return super().recursion(params, -e, m)
+
+    ours = vb.Model(Rewritten(), vb.StudentT(), mean).fit(-sample)
+    exact = vb.Model(vb.GJR(), vb.StudentT(), mean).fit(sample)
+    assert ours.converged and ours.on_bound == exact.on_bound == ["alpha"]
+    assert ours.loglik == pytest.approx(exact.loglik, abs=1e-6)
+    np.testing.assert_allclose(ours.std_errors, exact.std_errors, rtol=1e-3)
+    params, e, z = np.array([0.03, 0.03, 0.12, 0.89]), sample.to_numpy(copy=True), np.full((1, 3), 2.0)
+    np.testing.assert_allclose(Rewritten().simulate(params, e, 9, z), vb.GJR().simulate(params, -e, 9, -z))
+
+
 def test_an_arma_mean_is_recovered():
     model = vb.Model(vb.GARCH(), mean=vb.ARMA())
     truth = pd.Series({"mu": 0.3, "ar": 0.6, "ma": -0.25, "omega": 0.03, "alpha": 0.09, "beta": 0.89})

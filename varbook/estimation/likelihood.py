@@ -98,9 +98,22 @@ class Likelihood:
         if not math.isfinite(loglik):
             return -math.inf, np.full(len(params), np.nan), e, sigma2
         d_e, d_sigma2 = _chain(z, d_z, sigma2)
-        d_variance, d_e_later = self.variance.gradient(of_variance, e, sigma2, d_sigma2)
+        try:
+            d_variance, d_e_later = self.variance.gradient(of_variance, e, sigma2, d_sigma2)
+        except NotImplementedError:
+            return float(loglik), np.append(self._differences(params, r, d_e, d_sigma2), d_shape), e, sigma2
         d_mean = self.mean.gradient(of_mean, r, e, d_e + d_e_later) if len(of_mean) else of_mean
         return float(loglik), np.concatenate((d_mean, d_variance, d_shape)), e, sigma2
+
+    def _differences(self, params: Array, r: Array, d_e: Array, d_sigma2: Array) -> list[float]:
+        """The gradient by the mean's and the variance's parameters, by central differences."""
+        gradient = []
+        for i, p in enumerate(self.parameters[: self._slices[1].stop]):
+            up, down, h = params.copy(), params.copy(), 1e-6 * max(abs(params[i]), 0.1)
+            up[i], down[i] = min(params[i] + h, p.upper), max(params[i] - h, p.lower)
+            (e1, s1), (e0, s0) = self.filter(up, r, len(r)), self.filter(down, r, len(r))
+            gradient.append((d_e @ (e1 - e0) + d_sigma2 @ (s1 - s0)[:-1]) / (up[i] - down[i]))
+        return gradient
 
     def constraints(self, x: Array) -> tuple[Array, Array]:
         """The variance model's constraints, with their Jacobian by the free parameters."""

@@ -14,11 +14,17 @@ class VarianceModel(Part, ABC):
     """A recursion from past shocks to today's variance.
 
     A subclass lists its ``parameters`` and ``starts`` (both for returns of unit variance), and writes
-    :meth:`recursion` and :meth:`gradient`. ``params`` is always an array in the order of ``parameters``.
+    :meth:`recursion`. ``params`` is always an array in the order of ``parameters``.
     """
 
     explore_every = 25
     """Days between a rolling run's searches from one of the ``starts``; fewer if optima come and go."""
+
+    def __init_subclass__(cls, **options: object) -> None:
+        super().__init_subclass__(**options)
+        for method in ("gradient", "simulate"):  # a parent's are wrong for a new recursion
+            if "recursion" in vars(cls) and method not in vars(cls):
+                setattr(cls, method, getattr(VarianceModel, method))
 
     @property
     def name(self) -> str:
@@ -32,13 +38,13 @@ class VarianceModel(Part, ABC):
         Start-up values come from ``e[:m]``, the estimation sample, and from nothing later.
         """
 
-    @abstractmethod
     def gradient(self, params: Array, e: Array, sigma2: Array, d_sigma2: Array) -> tuple[Array, Array]:
-        """Sweep the recursion backwards, with all of ``e`` as the estimation sample.
+        """Optional, for speed: sweep the recursion backwards, with all of ``e`` as the estimation sample.
 
         ``d_sigma2[t]`` is the derivative of the log-likelihood by day t's variance alone. The result is
-        what that implies for the derivatives by ``params`` and by ``e``.
+        what that implies for the derivatives by ``params`` and by ``e``. Without it, a fit takes differences.
         """
+        raise NotImplementedError
 
     def simulate(self, params: Array, e: Array, m: int, z: Array) -> Array:
         """The variances after ``e`` along each row of standardised shocks ``z`` (paths by days).
