@@ -11,13 +11,12 @@ book: .venv/has-book
 test: .venv/has-test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 
-# The first line makes a double click open a chapter as a notebook, in this environment only.
 lab: .venv/has-book
-	$(BIN)/jupytext-config --settings-file .venv/etc/jupyter/labconfig/default_setting_overrides.json set-default-viewer markdown myst
-	$(BIN)/jupyter-lab book
+	$(BIN)/python -m varbook lab $(OPTIONS)
 
 notebooks: book
-	@echo "The notebooks are in _build/html/notebooks"
+	rm -f notebooks/*.ipynb notebooks/solutions/*.ipynb
+	cp -R _build/notebooks/. notebooks
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .
