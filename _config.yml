@@ -46,7 +46,7 @@ sphinx:
       - bookbuild
     language: en
     html_static_path: [book/_static]
-    html_css_files: [book.css]
+    html_css_files: [book.css, ledger.css]
     html_copy_source: false
     html_show_sourcelink: false
     html_theme_options:

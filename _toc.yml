@@ -32,6 +32,7 @@ parts:
       - file: book/atsmegiorgis
       - file: book/hwang
       - file: book/after_publication
+      - file: book/ledger
   - caption: Use
     chapters:
       - file: book/own_data

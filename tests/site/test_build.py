@@ -50,7 +50,7 @@ def build(folder, **addresses):
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     done = subprocess.run(
         [*command, "build", folder, "-W", "-n", "--keep-going", "--all"],
-        env=environment | {"PYTHONIOENCODING": "utf-8"},
+        env=environment | {"PYTHONIOENCODING": "utf-8", "VARBOOK_OFFLINE": "1"},
         capture_output=True,
         encoding="utf-8",
     )

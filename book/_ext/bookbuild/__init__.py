@@ -4,10 +4,10 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from . import downloads, execute, links, typography
+from . import downloads, execute, ledger, links, search, series, typography
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for part in (execute, links, downloads, typography):
+    for part in (series, execute, links, downloads, ledger, search, typography):
         part.setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": False}

@@ -33,7 +33,7 @@ class ChapterError(SphinxError):
 
 def fingerprint(root: Path, downloads: Path) -> str:
     """A hash of all that a chapter's results depend on, apart from its own code."""
-    digest = hashlib.sha256(os.environ.get("VARBOOK_OFFLINE", "").encode())
+    digest = hashlib.sha256()
     sources = [*root.glob("varbook/**/*"), *root.glob("data/**/*"), root / "requirements.txt"]
     for folder, paths in ((root, sources), (downloads, list(downloads.glob("*")))):
         for path in sorted(paths):
@@ -45,7 +45,6 @@ def fingerprint(root: Path, downloads: Path) -> str:
 
 def name_cache(app: Sphinx, config: Config) -> None:
     """jupyter-cache looks at a chapter's code alone, so each state of the rest gets a cache of its own."""
-    os.environ.setdefault("VARBOOK_OFFLINE", "1")  # a build downloads nothing unless told that it may
     if not config.nb_execution_cache_path:
         name = fingerprint(Path(app.srcdir), cache_folder())
         config.nb_execution_cache_path = str(Path(app.outdir).parent / ".jupyter_cache" / name)
