@@ -3,13 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from .compiler import compiled as compiled
 from .inputs import Array
-
-compiled = numba.njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc", "arcp", "nsz"})
-"""Compile a kernel and keep it on disk. Sums may be reordered; NaN and infinity keep their meaning."""
 
 SLACK = 1e-6
 """A parameter this close to a limit is on it."""
