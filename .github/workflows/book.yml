@@ -1,5 +1,5 @@
 # Checks every push and pull request, and publishes the default branch.
-# Before the first run, set Settings > Pages > Source to "GitHub Actions".
+# To publish, set Settings > Pages > Source to "GitHub Actions". Until then it only checks.
 name: Book
 
 on:
@@ -21,22 +21,23 @@ jobs:
     permissions:
       contents: read
       pages: read
-    env:
-      PUBLISH: ${{ github.ref == format('refs/heads/{0}', github.event.repository.default_branch) }}
     outputs:
       publish: ${{ steps.upload.outcome == 'success' }}
     steps:
-      - uses: actions/checkout@v5
+      - uses: actions/checkout@v7
         with:
           fetch-depth: 0
           persist-credentials: false
-      - uses: actions/setup-python@v6
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
           cache: pip
       - id: pages
-        if: env.PUBLISH == 'true'
-        uses: actions/configure-pages@v5
+        if: github.ref == format('refs/heads/{0}', github.event.repository.default_branch)
+        uses: actions/configure-pages@v6 # gives the site's address to the build
+        continue-on-error: true # it fails until Pages is enabled, and the checks must still run
+      - if: steps.pages.outcome == 'failure'
+        run: echo "::warning::The book is not published. Set Settings > Pages > Source to GitHub Actions."
       - name: Lint, build and test
         run: bash .ci/run
         env:
@@ -45,8 +46,8 @@ jobs:
           VARBOOK_COMMIT: ${{ github.sha }}
           VARBOOK_SITE: ${{ steps.pages.outputs.base_url }}
       - id: upload
-        if: env.PUBLISH == 'true'
-        uses: actions/upload-pages-artifact@v4
+        if: steps.pages.outcome == 'success'
+        uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -63,10 +64,10 @@ jobs:
       name: github-pages
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
-      - uses: actions/checkout@v5
+      - uses: actions/checkout@v7
         with:
           persist-credentials: false
-      - uses: actions/download-artifact@v5
+      - uses: actions/download-artifact@v8
         with:
           name: github-pages
           path: site
@@ -78,4 +79,4 @@ jobs:
         env:
           GH_TOKEN: ${{ github.token }}
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
