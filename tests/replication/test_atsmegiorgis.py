@@ -5,8 +5,11 @@ from scipy import stats
 
 import varbook as vb
 from varbook.replication import reported
-from varbook.replication.atsmegiorgis import sample
+from varbook.replication.atsmegiorgis import MODELS, roll, sample, violations
+from varbook.replication.atsmegiorgis_evidence import paper_conclusions
+from varbook.replication.atsmegiorgis_ledger import Results
 from varbook.replication.rules import matches
+from varbook.replication.storage import read_tables, record_folder
 
 PAPER = "atsmegiorgis_2016"
 PRINTED = reported(PAPER).set_index(["distribution", "statistic"])["value"].to_dict()
@@ -15,9 +18,9 @@ PRINTED = reported(PAPER).set_index(["distribution", "statistic"])["value"].to_d
 STATUSES = {
     "3.1": "mmccc",
     "3.2": "mmmmmmcccc ddccccddmm mmmmcmcccd cccccdcccd cccc",
-    "3.3": "edee",
-    "3.4": "mmmemmmc",
-    "3.5": "ccmmmmcc",
+    "3.3": "eeee",
+    "3.4": "mmmmmmmd",
+    "3.5": "mmeemmdd",
 }
 
 
@@ -49,9 +52,65 @@ def test_saturdays_are_dropped_from_the_prices_so_no_move_is_lost(korean):
     assert weekdays.sum() == pytest.approx(all_days.sum())
 
 
-def test_the_counts_with_saturdays_are_rugarchs(live):
+@pytest.mark.parametrize(("name", "count"), [("normal", 20), ("t", 13), ("gh", 8)])
+def test_the_counts_with_saturdays_are_rugarchs(korean, name, count):
     """rugarch's ugarchroll on the same 4,497 returns, expanding and refitted every 25 days."""
-    assert live(PAPER)["variants"].loc[["normal", "t", "gh"], "with_saturdays"].tolist() == [20, 13, 8]
+    korean("kospi")
+    assert violations(roll(MODELS[name], sample(saturdays=True), expanding=True)) == count
+
+
+def test_the_rolling_window_gives_three_printed_counts_and_no_reading_gives_the_fourth(live):
+    study = live(PAPER)
+    for name in ("normal", "t", "gh"):
+        assert study["backtests"].loc[name, "violations"] == int(PRINTED[name, "violations"])
+    readings = study["pareto_counts"].to_numpy()
+    assert readings.size == 16 and readings.max() < int(PRINTED["evt", "violations"]) - 3
+
+
+def test_the_erratum_is_on_the_t_models_test_which_then_ties_with_gpds(live):
+    errata = live(PAPER)["ledger"].query("table == '3.5' and status == 'erratum'")
+    assert errata["distribution"].tolist() == ["t", "t"]
+    assert errata["corrected"].tolist() == [PRINTED["evt", "kupiec_lr"], PRINTED["evt", "kupiec_p"]]
+    assert (errata["agreement"] == "matches").all()
+
+
+def test_a_wrong_model_scores_far_lower(live):
+    scores = live(PAPER)["placebos"].drop(columns="swap")
+    assert scores.loc["variance models"].tolist() == [24, 7, 17, 2, 9]
+    assert scores.loc["tails"].tolist() == [28, 10, 15, 0, 11]
+
+
+def test_no_verdict_changes(live):
+    assert live(PAPER)["conclusions"]["verdict"].to_dict() == {
+        "gpd_first": "does not hold",
+        "t_and_gpd_nearest": "does not hold",
+        "gpd_forecasts_best": "cannot tell",
+        "only_gh_rejected": "holds",
+        "normal_most_violated": "holds",
+        "variance_clusters": "holds",
+        "heavy_tails_fit": "holds",
+        "gh_needs_ar": "does not hold",
+    }
+
+
+def test_other_results_would_turn_every_verdict():
+    recorded = read_tables(record_folder(PAPER))
+    results = Results(*(recorded[name] for name in Results._fields))
+    tests = results.backtests.assign(violations=[8, 14, 25, 15], loss_ratio=1.1, loss_p=0.01)
+    tests[["kupiec_lr", "kupiec_p"]] = [vb.backtesting.kupiec(x, 1513, 0.01) for x in tests["violations"]]
+    estimates = results.estimates.copy()
+    estimates.loc[["alpha_se", "loglik"]] = 1.0
+    other = results._replace(backtests=tests, estimates=estimates, ridge=10 * results.ridge)
+    verdicts = paper_conclusions(other)["verdict"]
+    assert (verdicts != paper_conclusions(results)["verdict"]).all()
+    assert verdicts["gpd_forecasts_best"] == "holds"
+    beaten = other._replace(backtests=tests.assign(loss_ratio=[1.1, 0.9, 1.1, 1.0]))
+    assert paper_conclusions(beaten).loc["gpd_forecasts_best", "verdict"] == "does not hold"
+
+
+def test_the_settings_recovered_by_agreement_say_so(live):
+    settings = live(PAPER)["settings"]
+    assert settings.index[settings["by_agreement"]].tolist() == ["Saturdays", "Sample behind Table 3.3"]
 
 
 @pytest.mark.parametrize(("tail", "sign"), [("gains", 1), ("losses", -1)])

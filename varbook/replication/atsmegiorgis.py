@@ -1,8 +1,12 @@
 """Atsmegiorgis, Kim and Yoon (2016): ARMA-GARCH on KOSPI, with normal, t, hyperbolic and Pareto tails."""
 
 import warnings
+from collections.abc import Callable
+from itertools import product
+from typing import Any
 
 import pandas as pd
+from tqdm import tqdm
 
 from .. import facts
 from ..backtesting import backtest, diebold_mariano, quantile_loss
@@ -14,12 +18,17 @@ from ..model import Model
 from ..rolling import rolling_forecast
 from ..rolling.result import RollingForecast
 from ..tails import EVT
-from ..volatility import GARCH
+from ..volatility import GARCH, GJR
+from .atsmegiorgis_evidence import Alternatives, paper_conclusions, unstated_settings
 from .atsmegiorgis_ledger import Results, judge_all
+from .evidence import Placebo, placebos
 
 ALPHA = 0.01
 FORECAST_DAYS = 1513
 DISTRIBUTIONS = {"normal": Normal(), "t": StudentT(), "gh": GH()}
+MODELS = {name: Model(GARCH(), distribution, ARMA()) for name, distribution in DISTRIBUTIONS.items()}
+REFIT = 25
+"""The days between estimates: the default of ``ugarchroll``, the function that the paper names."""
 PARETO = EVT(exceedances=0.01)
 """The paper's threshold is the 99% quantile."""
 
@@ -36,9 +45,9 @@ def describe(returns: pd.Series) -> dict[str, float]:
     return facts.moments(returns).to_dict() | {"adf": facts.adf(returns, lags, trend="ct").statistic}
 
 
-def estimates(fit: Fit) -> dict[str, float]:
-    """A column of Table 3.2."""
-    values, errors = (column.rename({"lam": "lambda"}) for column in (fit.params, fit.std_errors))
+def estimates(fit: Fit, kind: str = "robust") -> dict[str, float]:
+    """A column of Table 3.2, with one ``kind`` of standard error."""
+    values, errors = (column.rename({"lam": "lambda"}) for column in (fit.params, fit.standard_errors(kind)))
     return {**values.to_dict(), **errors.add_suffix("_se").to_dict(), "loglik": fit.loglik}
 
 
@@ -63,23 +72,48 @@ def pareto_fits(returns: pd.Series, residuals: pd.Series) -> pd.DataFrame:
     return pd.concat(tables, names=["of", "tail"])
 
 
-def forecast(returns: pd.Series, *, expanding: bool = True) -> dict[str, RollingForecast]:
-    """The four backtests.
-
-    The paper refits GARCH-GPD daily. It gives no schedule for the rest, which take the defaults of its
-    software, rugarch: a refit every 25 days, on an expanding window.
-    """
-
-    def roll(model: Model, refit_every: int, tail: EVT | None = None) -> RollingForecast:
-        window = len(returns) - FORECAST_DAYS
-        return rolling_forecast(
-            model, returns, window, refit_every, ALPHA, expanding=expanding, tails=tail, progress=False
-        )
-
-    runs = {name: roll(Model(GARCH(), each, ARMA()), 25) for name, each in DISTRIBUTIONS.items()}
+def roll(model: Model, returns: pd.Series, refit_every: int = REFIT, **design: Any) -> RollingForecast:
+    """Forecast the last 1,513 days. The paper's window rolls, and so does this one by default."""
     with warnings.catch_warnings():  # with the threshold at the level of the VaR, the VaR is the threshold
         warnings.filterwarnings("ignore", "The 1% level lies inside the EVT threshold")
-        return runs | {"evt": roll(Model(GARCH(), Normal(), ARMA()), 1, PARETO)}
+        window = len(returns) - FORECAST_DAYS
+        return rolling_forecast(model, returns, window, refit_every, ALPHA, progress=False, **design)
+
+
+def forecast(returns: pd.Series, *, expanding: bool = False) -> dict[str, RollingForecast]:
+    """The four backtests. The paper refits GARCH-GPD daily, and gives no schedule for the rest."""
+    runs = {name: roll(model, returns, expanding=expanding) for name, model in MODELS.items()}
+    return runs | {"evt": roll(MODELS["normal"], returns, 1, expanding=expanding, tails=PARETO)}
+
+
+def violations(run: RollingForecast, tail: str | None = None) -> int:
+    """The days on which the return fell below the 1% VaR."""
+    return int((run.returns < run.var(ALPHA, tail=tail)).sum())
+
+
+def pareto_counts(returns: pd.Series) -> pd.DataFrame:
+    """The violations of sixteen readings of GARCH-GPD. A column is the share of residuals in the tail."""
+    tails = {f"{share:.0%}": EVT(exceedances=share) for share in (0.01, 0.02, 0.05, 0.10)}
+    rows = {}
+    for first_step, window in product(("normal", "t"), ("rolling", "expanding")):
+        run = roll(MODELS[first_step], returns, tails=tails, expanding=window == "expanding")
+        rows[first_step, window] = {tail: violations(run, tail) for tail in tails}
+    return pd.DataFrame(rows).T.rename_axis(["first_step", "window"])
+
+
+def designs(returns: pd.Series) -> pd.DataFrame:
+    """The violations of the two quick models, normal and t, with one setting changed."""
+    changes: dict[str, tuple[pd.Series, dict[str, Any]]] = {
+        "with_saturdays": (sample(saturdays=True), {}),
+        "expanding": (returns, {"expanding": True}),
+        "every_10": (returns, {"refit_every": 10}),
+        "every_100": (returns, {"refit_every": 100}),
+    }
+    counts = {
+        design: {name: violations(roll(MODELS[name], series, **change)) for name in ("normal", "t")}
+        for design, (series, change) in changes.items()
+    }
+    return pd.DataFrame(counts).rename_axis("distribution")
 
 
 def evaluate(runs: dict[str, RollingForecast]) -> pd.DataFrame:
@@ -98,21 +132,68 @@ def evaluate(runs: dict[str, RollingForecast]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("distribution")
 
 
+def wrong_variance(returns: pd.Series, results: Results) -> Placebo:
+    """The paper has one variance model, so its placebo is the nearest that has the same parameters."""
+    models = {name: Model(GJR(), DISTRIBUTIONS[name], ARMA()) for name in ("normal", "t")}
+    fitted = {name: pd.Series(estimates(model.fit(returns))) for name, model in models.items()}
+    counts = results.backtests[["n", "violations"]].copy()
+    counts.loc[list(models), "violations"] = [violations(roll(model, returns)) for model in models.values()]
+    ledger = judge_all(results._replace(estimates=results.estimates.assign(**fitted), backtests=counts))
+    swap = "GJR, which lets falls raise the variance more, replaces GARCH in the normal and t models."
+    return Placebo(swap, ledger[ledger["distribution"].isin(list(models))])
+
+
+def wrong_tails(results: Results) -> Placebo:
+    """Each model's figures against another's results, wherever both have the figure."""
+    pair = {"normal": "t", "t": "normal"}
+    wrong = results._replace(
+        estimates=results.estimates.rename(columns=pair),
+        backtests=results.backtests.rename(pair | {"gh": "evt", "evt": "gh"}),
+    )
+    ledger = judge_all(wrong)
+    shared = ledger["distribution"].isin(list(pair)) & ~ledger["statistic"].isin(["nu", "nu_se"])
+    swap = "The normal and t models change places, and in the backtest so do GH and GARCH-GPD."
+    return Placebo(swap, ledger[shared | ledger["table"].isin(["3.4", "3.5"])])
+
+
 def run() -> dict[str, pd.DataFrame]:
-    """The ledger, the results that it draws on, and ``variants``: the counts under two other designs."""
-    returns, with_saturdays = sample(), sample(saturdays=True)
-    fits = {name: Model(GARCH(), each, ARMA()).fit(returns) for name, each in DISTRIBUTIONS.items()}
-    described = {"weekdays": describe(returns), "with_saturdays": describe(with_saturdays)}
+    """The ledger and its placebos, the conclusions, the unstated settings, and the results behind them."""
+    returns = sample()
+    stages: dict[str, Callable[[pd.Series], pd.DataFrame]] = {
+        "ridge": ridge,
+        "backtests": lambda returns: evaluate(forecast(returns)),
+        "designs": designs,
+        "pareto_counts": pareto_counts,
+    }
+    slow = {name: stage(returns) for name, stage in tqdm(stages.items(), "stages", leave=False)}
+    fits = {name: model.fit(returns) for name, model in MODELS.items()}
+    described = {"weekdays": describe(returns), "with_saturdays": describe(sample(saturdays=True))}
+    robust, classical = (
+        pd.DataFrame({name: estimates(fit, kind) for name, fit in fits.items()}).rename_axis("statistic")
+        for kind in ("robust", "hessian")
+    )
     results = Results(
         facts=pd.DataFrame(described).rename_axis("statistic"),
-        estimates=pd.DataFrame({name: estimates(fit) for name, fit in fits.items()}).rename_axis("statistic"),
-        ridge=ridge(returns),
+        estimates=robust,
+        ridge=slow["ridge"],
         pareto=pareto_fits(returns, fits["normal"].std_resid),
-        backtests=evaluate(forecast(returns)),
+        backtests=slow["backtests"],
     )
-    variants = {
-        "baseline": results.backtests["violations"],
-        "with_saturdays": evaluate(forecast(with_saturdays))["violations"],
-        "moving_window": evaluate(forecast(returns, expanding=False))["violations"],
+    alternatives = Alternatives(
+        designs=slow["designs"],
+        pareto_counts=slow["pareto_counts"],
+        classical=judge_all(results._replace(estimates=classical)),
+        adf=facts.adf(returns, 0).statistic,
+    )
+    ledger, counts = judge_all(results), results.backtests["violations"]
+    saturdays = slow["designs"]["with_saturdays"]
+    return {
+        "ledger": ledger,
+        **results._asdict(),
+        **slow,
+        # Notebooks that readers have downloaded expect these three columns.
+        "variants": counts.to_frame("baseline").assign(with_saturdays=saturdays, moving_window=counts),
+        "placebos": placebos(ledger, variance=wrong_variance(returns, results), tails=wrong_tails(results)),
+        "conclusions": paper_conclusions(results),
+        "settings": unstated_settings(ledger, results, alternatives),
     }
-    return {"ledger": judge_all(results), **results._asdict(), "variants": pd.DataFrame(variants)}

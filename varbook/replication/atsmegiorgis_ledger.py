@@ -6,14 +6,16 @@ from typing import NamedTuple
 import pandas as pd
 
 from .ledger import Ledger, build_ledger, reported
-from .rules import UNEXPLAINED, Figure, Finding, erratum, judge, judge_kupiec
+from .rules import UNEXPLAINED, Figure, Finding, erratum, judge, judge_kupiec, kupiec_value, matches
 
 PAPER = "atsmegiorgis_2016"
-T_COUNT = 13
-"""The count that the t model's Kupiec statistic belongs to. Table 3.4 prints 14."""
 T_NOTE = (
-    "Table 3.4 gives the t model 14 violations, but its statistic and p-value in Table 3.5 belong to 13. "
-    "The paper does not show which table is right."
+    "The t model's statistic and p-value belong to 13 violations. Table 3.4 and the text give it 14, as many "
+    "as GARCH-GPD, so the two tests must be equal."
+)
+NOT_REPRODUCED = (
+    "GARCH-GPD is not reproduced. The only Pareto fit that the paper prints is not the one that its method "
+    "describes, so we cannot tell how its count arose."
 )
 
 
@@ -46,6 +48,8 @@ def judge_estimate(figure: Figure, results: Results, se: float | None) -> Findin
     finding = judge(figure, ours[name], se=se, why=why)
     if (name, figure.distribution, finding.status) == ("omega", "gh", "matches"):
         return finding._replace(note="Within one digit only: 0.001 would exceed the variance of the returns.")
+    if (name, finding.status) == ("shape", "close"):
+        return finding._replace(note="Both values are lower bounds: rugarch's and ours. Neither is a peak.")
     return finding
 
 
@@ -65,13 +69,16 @@ def judge_backtest(figure: Figure, results: Results, days: int, count: int) -> F
     ours = results.backtests.loc[figure.distribution]
     if figure.statistic == "n":
         return judge(figure, ours["n"])
-    contradicted = figure.distribution == "t"
-    count = T_COUNT if contradicted else count
+    why = NOT_REPRODUCED if figure.distribution == "evt" else UNEXPLAINED
     if figure.statistic == "violations":
-        finding = judge(figure._replace(value=str(count)), ours["violations"])
-        return erratum(finding, T_NOTE) if contradicted else finding
-    finding = judge_kupiec(figure, ours=(int(ours["violations"]), int(ours["n"])), theirs=(count, days))
-    return erratum(finding, T_NOTE) if contradicted and finding.status != "matches" else finding
+        return judge(figure, ours["violations"], why=why)
+    implied = kupiec_value(figure, count, days)
+    follows = matches(figure.value, implied)
+    reading = figure if follows else figure._replace(value=f"{implied:.3f}")
+    found = judge_kupiec(
+        reading, ours=(int(ours["violations"]), int(ours["n"])), theirs=(count, days), why=why
+    )
+    return found if follows else erratum(found, T_NOTE)
 
 
 def judge_all(results: Results) -> Ledger:
