@@ -1,19 +1,16 @@
 """A model together with a sample and parameter values."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .core.display import Displayed
+from .core.display import Axes, Displayed
 from .core.inputs import SIDES, Array, Seed, Side, as_alpha, as_count, side_index, warn
 from .distributions import Distribution, Tail
 from .estimation.errors import covariance
 from .forecast import Forecast, check_paths, horizon_risk
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class Fit(Displayed):
@@ -155,7 +152,7 @@ class Fit(Displayed):
         table["note"] = [notes.get(name, "") for name in table.index]
         return table
 
-    def plot(self, alpha: float = 0.01, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, alpha: float = 0.01, *, ax: Axes | None = None) -> Axes:
         """The returns between their in-sample VaR for long and for short positions."""
         from .plots import plot_var
 

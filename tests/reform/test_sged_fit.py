@@ -3,8 +3,8 @@ import pytest
 from scipy import integrate, optimize, special
 
 import varbook as vb
+from varbook.core.dependence import block_weights
 from varbook.reform import sged
-from varbook.reform.estimator import block_weights
 
 
 def log_density(x, mode, theta, k, lam):

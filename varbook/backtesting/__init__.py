@@ -1,7 +1,9 @@
 """Tests of VaR and ES forecasts against the returns that followed, and rankings of rival forecasts."""
 
+from ..core.verdict import Verdict
 from .comparison import Comparison, compare
-from .coverage import Verdict, independence, kupiec
+from .coverage import independence, kupiec
+from .record import ForecastRecord
 from .scores import fz_loss, quantile_loss
 from .shortfall import ShortfallBacktest, backtest_es
 from .significance import diebold_mariano, model_confidence_set
@@ -10,6 +12,7 @@ from .var import Backtest, backtest
 __all__ = [
     "Backtest",
     "Comparison",
+    "ForecastRecord",
     "ShortfallBacktest",
     "Verdict",
     "backtest",

@@ -2,41 +2,40 @@
 
 from collections.abc import Hashable, Iterator, Mapping
 from functools import reduce
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from ..core.display import Axes, Displayed, PandasResult
 from ..core.inputs import Seed, Side, as_alpha, label, side_index, warn
-from .forecasts import as_es, as_var, is_run
+from .record import ForecastRecord, Run, as_record, checked_es
 from .scores import fz_loss, quantile_loss
 from .significance import MINIMUM_DAYS, diebold_mariano, model_confidence_set, standard_error
 from .var import backtest
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class Comparison(pd.DataFrame):
+class Comparison(Displayed, PandasResult, pd.DataFrame):  # type: ignore[misc]
     """The result of :func:`~varbook.compare`: a pandas DataFrame that can also draw the ranking.
 
     Attributes
     ----------
     losses
-        The daily losses behind the ranking, with a column for each row of the table.
+        The daily losses behind the ranking, with a column for each forecast that was compared.
     """
 
     _metadata = ["losses", "_score"]
     losses: pd.DataFrame
     _score: str
 
-    def __repr__(self) -> str:
-        return self.to_string(float_format="{:.4g}".format)
+    def survives_as(self, selection: Any) -> bool:
+        rows = selection.index
+        return "in_mcs" in selection.columns and rows.is_unique and set(rows) <= set(self.losses.columns)
 
-    def _repr_html_(self) -> str:
-        return self.to_html(float_format="{:.4g}".format, border=0)
+    def display(self) -> tuple[list[str], pd.DataFrame]:
+        return [], pd.DataFrame(self).map(lambda x: f"{x:.4g}" if isinstance(x, float) and x == x else x)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each mean loss in excess of the best, with a 95% interval, marking the confidence set."""
         from .figures import plot_ranking
 
@@ -61,8 +60,8 @@ def compare(
     ----------
     runs
         A dict or list of results of ``rolling_forecast``, or one such result. A run with several tails has
-        a row for each, named like ``"GARCH/evt"``. A dict may also hold plain forecasts: a VaR series, or
-        a tuple ``(var, es)``.
+        a row for each, named like ``"GARCH/evt"``. A dict may also hold plain forecasts: a VaR series, a
+        tuple ``(var, es)`` or a :class:`~varbook.backtesting.ForecastRecord`.
     alpha, side
         The tail probability and the position.
     returns
@@ -103,16 +102,16 @@ def compare(
     if not 0.5 <= confidence < 1:
         raise ValueError(f"confidence must be a level such as 0.90, not {confidence!r}.")
     rows, losses = {}, {}
-    for name, days in _on_common_days(list(_forecasts(runs, returns, alpha, side))).items():
-        daily = {"quantile": quantile_loss(days["returns"], days["var"], alpha, side=side)}
-        if "es" in days:
+    for name, record in _on_common_days(list(_records(runs, returns, alpha, side))).items():
+        daily = {"quantile": quantile_loss(record)}
+        if record.es is not None:
             try:
-                daily["fz"] = fz_loss(days["returns"], days["var"], days["es"], alpha, side=side)
+                daily["fz"] = fz_loss(record)
             except ValueError as error:  # a run's ES can be infinite, or carried across zero by the mean
                 warn(f"{name} has no Fissler-Ziegel loss. {error}")
         if score not in daily:
             raise ValueError(f"score='fz' needs a finite ES beside each VaR, and {name} has none.")
-        tests = backtest(days["returns"], days["var"], alpha, side=side)
+        tests = backtest(record)
         rows[name] = {key: tests[key] for key in ("n", "violations", "kupiec_p", "dq_p")}
         rows[name] |= {
             f"{key}_loss": daily[key].mean() if key in daily else np.nan for key in ("quantile", "fz")
@@ -130,49 +129,50 @@ def compare(
     return table
 
 
-def _forecasts(runs: Any, returns: Any, alpha: float, side: Side) -> Iterator[tuple[Hashable, pd.DataFrame]]:
-    """Each row's name, with its returns, VaR and (if it has one) ES."""
+def _records(runs: Any, returns: Any, alpha: float, side: Side) -> Iterator[tuple[Hashable, ForecastRecord]]:
+    """Each row's name and forecasts."""
     named = isinstance(runs, Mapping)
     if not named:
-        runs = [runs] if is_run(runs) else runs
-        if not isinstance(runs, list | tuple) or not all(map(is_run, runs)):
+        runs = [runs] if isinstance(runs, Run) else runs
+        if not isinstance(runs, list | tuple) or not all(isinstance(run, Run) for run in runs):
             raise ValueError("runs must be rolling runs, or a dict such as {'name': var} of plain forecasts.")
-    for name, item in runs.items() if named else ((run.model.name, run) for run in runs):
+    for name, item in runs.items() if named else ((run.name, run) for run in runs):
         try:
-            if is_run(item):
+            if isinstance(item, Run):
                 for tail in item.tails:
                     alone = len(item.tails) == 1 and (named or name.endswith(f"-{tail}"))
-                    var, es = (measure(alpha, tail=tail, side=side) for measure in (item.var, item.es))
-                    days = pd.DataFrame({"returns": item.returns, "var": var, "es": es})
-                    yield name if alone else f"{name}/{tail}", days
+                    yield name if alone else f"{name}/{tail}", item.record(alpha, tail, side)
             else:
                 yield name, _plain(item, returns, alpha, side)
         except ValueError as error:
             raise ValueError(f"In {name}: {error}") from None
 
 
-def _plain(item: Any, returns: Any, alpha: float, side: Side) -> pd.DataFrame:
+def _plain(item: Any, returns: Any, alpha: float, side: Side) -> ForecastRecord:
+    if isinstance(item, ForecastRecord):
+        return as_record(item, None, alpha, side)
     if returns is None:
         raise ValueError("A plain forecast does not hold its returns. Pass them as returns=.")
     var, es = item if isinstance(item, tuple) and len(item) == 2 else (item, None)
-    returns, var = as_var(returns, var, alpha, side)
-    days = pd.DataFrame({"returns": returns, "var": var})
-    return days if es is None else days.assign(es=as_es(var, es, side))
+    record = as_record(returns, var, alpha, side, es=es)
+    if es is not None:
+        checked_es(record)
+    return record
 
 
-def _on_common_days(forecasts: list[tuple[Hashable, pd.DataFrame]]) -> dict[Hashable, pd.DataFrame]:
-    if not forecasts:
+def _on_common_days(records: list[tuple[Hashable, ForecastRecord]]) -> dict[Hashable, ForecastRecord]:
+    if not records:
         raise ValueError("There are no forecasts to compare.")
-    common = reduce(pd.Index.intersection, (days.index for _, days in forecasts))
+    common = reduce(pd.Index.intersection, (record.returns.index for _, record in records))
     if len(common) < MINIMUM_DAYS:
         raise ValueError(f"The forecasts share {len(common)} dates, and a ranking needs {MINIMUM_DAYS}.")
-    first, reference = forecasts[0][0], forecasts[0][1].loc[common, "returns"]
-    result: dict[Hashable, pd.DataFrame] = {}
-    for name, days in forecasts:
+    first, reference = records[0][0], records[0][1].returns.loc[common]
+    result: dict[Hashable, ForecastRecord] = {}
+    for name, record in records:
         if name in result:
             raise ValueError(f"Two forecasts are called {name}. Pass a dict with a name for each.")
-        result[name] = days.loc[common]
-        differs = (result[name]["returns"] - reference).abs() > 1e-9 * reference.abs().max()
+        result[name] = record.on(common)
+        differs = (result[name].returns - reference).abs() > 1e-9 * reference.abs().max()
         if differs.any():
             raise ValueError(
                 f"{first} and {name} forecast different returns (first at {label(differs.idxmax())}). "

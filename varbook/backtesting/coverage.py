@@ -1,6 +1,6 @@
 """Tests of the hit sequence: is the violation rate right, and are violations unpredictable?"""
 
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,18 +8,12 @@ from scipy.optimize import brentq
 from scipy.special import bdtr, chdtrc, gammaln, xlogy
 
 from ..core.inputs import Array, as_alpha, as_count
+from ..core.verdict import Verdict
 
 Hits: TypeAlias = NDArray[np.bool_]
 
 TIE = 1e-8
 """Statistics closer than this are equal but for rounding."""
-
-
-class Verdict(NamedTuple):
-    """A test statistic and its p-value. Both are NaN where the test is undefined."""
-
-    statistic: float
-    pvalue: float
 
 
 UNDEFINED = Verdict(np.nan, np.nan)

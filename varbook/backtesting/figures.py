@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..core.inputs import Array
 from ..plots import BLUE, GREY, RED, axes, legend_above
+from .record import ForecastRecord
 
 
-def plot_shortfall(returns: Array, es: Array, ax: Axes | None = None) -> Axes:
+def plot_shortfall(record: ForecastRecord, ax: Axes | None = None) -> Axes:
     """The returns on violation days against their ES, with the line on which they should centre."""
-    ax = axes(ax)
+    ax, returns, es = axes(ax), record.returns.to_numpy()[record.hits], np.asarray(record.es)[record.hits]
     ax.plot(es, returns, "o", color=RED, markersize=3.5, alpha=0.7, label="Violation")
     ax.plot(np.sort(es), np.sort(es), color=BLUE, label="Return equal to ES")
     ax.set(xlabel="ES forecast", ylabel="Return")

@@ -5,16 +5,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.inputs import Side, as_alpha
-from .forecasts import as_es, as_var, direction
+from ..core.inputs import Side
+from .record import as_record, checked_es
 
 
-def quantile_loss(returns: Any, var: Any, alpha: float = 0.01, *, side: Side = "long") -> pd.Series:
+def quantile_loss(
+    returns: Any, var: Any = None, alpha: float | None = None, *, side: Side | None = None
+) -> pd.Series:
     r"""Each day's quantile (pinball) loss, in the units of the returns. Smaller is better.
 
     .. math:: S_t = (\alpha - I_t)(r_t - \mathrm{VaR}_t)
 
-    for a long position, and the same of the negated series for a short one.
+    for a long position, and the same of the negated series for a short one. The arguments are those of
+    :func:`~varbook.backtest`.
 
     References
     ----------
@@ -25,13 +28,15 @@ def quantile_loss(returns: Any, var: Any, alpha: float = 0.01, *, side: Side = "
     >>> quantile_loss([1.0, -3.0], [-2.0, -2.0], alpha=0.05).round(2).tolist()
     [0.15, 0.95]
     """
-    alpha = as_alpha(alpha)
-    returns, var = as_var(returns, var, alpha, side)
-    margin = direction(side) * (returns - var)
-    return ((alpha - (margin < 0)) * margin).rename("quantile_loss")
+    record = as_record(returns, var, alpha, side)
+    return ((record.alpha - record.hits) * record.sign * (record.returns - record.var)).rename(
+        "quantile_loss"
+    )
 
 
-def fz_loss(returns: Any, var: Any, es: Any, alpha: float = 0.01, *, side: Side = "long") -> pd.Series:
+def fz_loss(
+    returns: Any, var: Any = None, es: Any = None, alpha: float | None = None, *, side: Side | None = None
+) -> pd.Series:
     r"""Each day's Fissler-Ziegel loss of VaR and ES together. Smaller is better.
 
     .. math:: S_t = \frac{I_t\,(r_t - \mathrm{VaR}_t)}{\alpha\,\mathrm{ES}_t}
@@ -50,7 +55,6 @@ def fz_loss(returns: Any, var: Any, es: Any, alpha: float = 0.01, *, side: Side 
     >>> fz_loss([1.0, -3.0], -2.0, -2.5, alpha=0.05).round(3).tolist()
     [0.716, 8.716]
     """
-    alpha = as_alpha(alpha)
-    returns, var = as_var(returns, var, alpha, side)
-    r, v, e = (direction(side) * series for series in (returns, var, as_es(var, es, side)))
-    return ((r - v).clip(upper=0) / (alpha * e) + v / e + np.log(-e) - 1).rename("fz_loss")
+    record = as_record(returns, var, alpha, side, es=es)
+    r, v, e = (record.sign * series for series in (record.returns, record.var, checked_es(record)))
+    return ((r - v).clip(upper=0) / (record.alpha * e) + v / e + np.log(-e) - 1).rename("fz_loss")

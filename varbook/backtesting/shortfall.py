@@ -1,39 +1,35 @@
 """Tests of expected shortfall: are the losses beyond the VaR as large as forecast?"""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ..core.inputs import Array, Seed, Side, as_alpha, as_count
+from ..core.display import Axes
+from ..core.inputs import Array, Seed, Side, as_count
+from ..distributions import Tail
 from .coverage import monte_carlo_p
-from .forecasts import as_es, as_var, beside, direction, is_run
-from .report import Report
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .record import ForecastRecord, Run, as_record, checked_es
+from .table import Report
 
 
 class ShortfallBacktest(Report):
     """The result of :func:`~varbook.backtest_es`: a pandas Series that can also draw the violation days."""
 
-    _metadata = [*pd.Series._metadata, "_days"]  # type: ignore[attr-defined]
-    _days: tuple[Array, Array]
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":  # type: ignore[override]
+    def plot(self, ax: Axes | None = None) -> Axes:  # type: ignore[override]
         """Draw the return on each violation day against that day's ES."""
         from .figures import plot_shortfall
 
-        return plot_shortfall(*self._days, ax=ax)
+        return plot_shortfall(self.record, ax)
 
 
 def backtest_es(
     returns: Any,
     var: Any = None,
     es: Any = None,
-    alpha: float = 0.01,
+    alpha: float | None = None,
     *,
-    side: Side = "long",
+    side: Side | None = None,
     tail: str | None = None,
     sigma: Any = None,
     pit: Any = None,
@@ -59,12 +55,12 @@ def backtest_es(
     Parameters
     ----------
     returns
-        A result of ``rolling_forecast``, or the realised returns. Only a one-day run has the daily
-        distributions from which the p-values of :math:`Z_1` and :math:`Z_2` are simulated.
+        A result of ``rolling_forecast``, one of its records, or the realised returns. Only a one-day run
+        has the daily distributions from which the p-values of :math:`Z_1` and :math:`Z_2` are simulated.
     var, es
         With plain returns, the forecasts, as in :func:`~varbook.backtest`.
     alpha, side
-        The tail probability and the position.
+        The tail probability and the position: by default a record's own, or else 0.01 and ``"long"``.
     tail
         Which of a run's tails to test, if it has several.
     sigma
@@ -97,31 +93,31 @@ def backtest_es(
     >>> result.mean_exceedance < result.mean_es, result.mcneil_frey_p < 0.01
     (True, True)
     """
-    alpha, sign, rng = as_alpha(alpha), direction(side), np.random.default_rng(seed)
     lags, simulations = as_count(lags, "lags"), as_count(simulations, "simulations", 19)
-    run = returns if is_run(returns) else None
-    if run is not None:
+    if isinstance(returns, Run):
         if any(given is not None for given in (var, es, sigma, pit)):
             raise ValueError("A run holds its own forecasts. Call backtest_es(run, alpha=..., tail=...).")
-        returns, sigma = run.returns, run.sigma
-        var, es = run.var(alpha, tail=tail, side=side), run.es(alpha, tail=tail, side=side)
-    elif var is None or es is None or tail is not None:
+        returns = returns.record(0.01 if alpha is None else alpha, tail, side or "long")
+    elif tail is not None or (es is None and not isinstance(returns, ForecastRecord)):
         raise ValueError("Call backtest_es(returns, var, es, alpha), or pass a rolling run and its tail.")
-    returns, var = as_var(returns, var, alpha, side)
-    r, v, e = (sign * series.to_numpy() for series in (returns, var, as_es(var, es, side)))
-    scale = np.ones(len(r)) if sigma is None else beside(var, sigma, "sigma").to_numpy()
-    if scale.min() <= 0:
+    record, rng = (
+        as_record(returns, var, alpha, side, es=es, sigma=sigma, pit=pit),
+        np.random.default_rng(seed),
+    )
+    alpha, sign, hits = record.alpha, record.sign, record.hits
+    r, e = sign * record.returns.to_numpy(), sign * checked_es(record).to_numpy()
+    scale = np.ones(len(r)) if record.sigma is None else record.sigma.to_numpy()
+    if not scale.min() > 0:
         raise ValueError("sigma must be positive.")
-    u = None if pit is None else beside(var, pit, "pit").to_numpy()
+    u = None if record.pit is None else record.pit.to_numpy()
     if u is not None and not 0 <= u.min() <= u.max() <= 1:
         raise ValueError("pit must hold probabilities, from 0 to 1.")
 
-    hits = r < v
     n, x = len(r), int(hits.sum())
     z = _acerbi_szekely(np.sum(r[hits] / e[hits]), np.array(x), n * alpha)
     z_p = [np.nan, np.nan]
-    if run is not None and run.horizon == 1:
-        u, ratios, counts = _from_distributions(run, tail, v, e, alpha, sign, simulations, rng)
+    if record.distributions is not None:
+        u, ratios, counts = _from_distributions(record, record.distributions(), simulations, rng)
         null = _acerbi_szekely(ratios, counts, n * alpha)
         z_p = [monte_carlo_p(-z[i], -null[i], rng) for i in range(2)]
     tests = {
@@ -131,7 +127,7 @@ def backtest_es(
     }
     tests["du_escanciano"] = tests["du_escanciano_conditional"] = (np.nan, np.nan)
     if u is not None:
-        observed = _du_escanciano(u if side == "long" else 1 - u, alpha, lags)
+        observed = _du_escanciano(u if sign > 0 else 1 - u, alpha, lags)
         null = np.abs([_du_escanciano(rng.random(n), alpha, lags) for _ in range(simulations)])
         for i, name in enumerate(["du_escanciano", "du_escanciano_conditional"]):
             tests[name] = observed[i], monte_carlo_p(abs(observed[i]), null[:, i], rng)
@@ -142,7 +138,7 @@ def backtest_es(
     for name, (statistic, p) in tests.items():
         values |= {f"{name}_stat": statistic, f"{name}_p": p}
     result = ShortfallBacktest(values | {"note": _note(values)}, dtype=object)
-    result._days = sign * r[hits], sign * e[hits]
+    result.record = record
     return result
 
 
@@ -166,22 +162,14 @@ def _acerbi_szekely(ratios: Array, counts: Array, expected: float) -> Array:
 
 
 def _from_distributions(
-    run: Any,
-    tail: str | None,
-    v: Array,
-    e: Array,
-    alpha: float,
-    sign: float,
-    draws: int,
-    rng: np.random.Generator,
+    record: ForecastRecord, distributions: Iterator[Tail], draws: int, rng: np.random.Generator
 ) -> tuple[Array, Array, Array]:
-    """The transforms u, and each simulated history's sum of r / ES over its violations and their number.
-
-    ``v`` and ``e`` are the VaR and ES, already multiplied by ``sign``.
-    """
-    r, mean, sigma = (series.to_numpy() for series in (run.returns, run.mean, run.sigma))
+    """The transforms u, and each simulated history's sum of r / ES over its violations and their number."""
+    r, mean, sigma = (np.asarray(x, dtype=float) for x in (record.returns, record.mean, record.sigma))
+    alpha, sign = record.alpha, record.sign
+    v, e = sign * np.asarray(record.var), sign * np.asarray(record.es)
     u, ratios, counts = np.empty(len(r)), np.zeros(draws), np.zeros(draws)
-    for t, distribution in enumerate(run.distributions(tail)):
+    for t, distribution in enumerate(distributions):
         u[t] = distribution.cdf((r[t] - mean[t]) / sigma[t])
         p = 1 - rng.random(draws)
         histories = np.flatnonzero(p < alpha)  # the other draws are no violation, whatever their value

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from ..core.dependence import block_means, long_run_variance
 from ..core.inputs import Array, Seed, as_count, as_series
-from .coverage import Verdict
-from .forecasts import is_labelled
+from ..core.verdict import Verdict
+from .record import is_labelled
 
 MINIMUM_DAYS = 20
 ROUNDING = 1e-10
@@ -31,10 +32,7 @@ def _studentise(mean: Array, error: Array, size: Array) -> Array:
 
 def standard_error(d: Array, lags: int | None = None) -> float:
     """Newey and West's standard error of the mean of an autocorrelated series."""
-    n, d = len(d), d - d.mean()
-    lags = _span(lags, "lags", n, 0)
-    total = d @ d + 2 * sum((1 - j / (lags + 1)) * (d[j:] @ d[:-j]) for j in range(1, lags + 1))
-    return float(np.sqrt(max(total, 0.0)) / n)
+    return float(np.sqrt(long_run_variance(d - d.mean(), _span(lags, "lags", len(d), 0)) / len(d)))
 
 
 def diebold_mariano(first: Any, second: Any, *, lags: int | None = None) -> Verdict:
@@ -65,17 +63,6 @@ def diebold_mariano(first: Any, second: Any, *, lags: int | None = None) -> Verd
     d = a.to_numpy() - b.to_numpy()
     statistic = float(_studentise(d.mean(), np.array(standard_error(d, lags)), np.array(a.abs().mean())))
     return Verdict(statistic, float(2 * ndtr(-abs(statistic))))
-
-
-def _bootstrap_means(x: Array, block: int, draws: int, rng: np.random.Generator) -> Array:
-    """Column means of ``draws`` resamples, each made of blocks of days that wrap round the end."""
-    n = len(x)
-    running = np.cumsum(np.vstack([np.zeros_like(x[:1]), x, x[:block]]), axis=0)
-    total = np.zeros((draws, x.shape[1]))
-    for filled in range(0, n, block):
-        start = rng.integers(n, size=draws)
-        total += running[start + min(block, n - filled)] - running[start]
-    return total / n
 
 
 def model_confidence_set(
@@ -113,7 +100,7 @@ def model_confidence_set(
     x = np.column_stack([as_series(s, f"the losses of {name}", MINIMUM_DAYS) for name, s in table.items()])
     block, simulations = _span(block, "block", len(x), 1), as_count(simulations, "simulations", 19)
     mean, size = x.mean(axis=0), np.abs(x).mean()
-    noise = _bootstrap_means(x - mean, block, simulations, np.random.default_rng(seed))
+    noise = block_means(x - mean, block, simulations, np.random.default_rng(seed))
     noise = noise[:, :, None] - noise[:, None, :]
     error = np.sqrt(np.mean(noise**2, axis=0))
     t, null = _studentise(mean[:, None] - mean, error, size), _studentise(noise, error, size)

@@ -1,8 +1,12 @@
-"""Several backtests in one table."""
+"""How backtests show: one as a list of results, and several as a table."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
-from ..core.display import Displayed
+from ..core.display import Displayed, PandasResult
+from .record import ForecastRecord
 
 SHOWN = {
     "violations": "violations",
@@ -15,11 +19,37 @@ SHOWN = {
 }
 
 
-class BacktestTable(Displayed, pd.DataFrame):  # type: ignore[misc]
-    """A DataFrame of every result, which shows only the main ones. Any selection from it is plain."""
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        if np.isnan(value):
+            return "undefined"
+        return f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
+    return str(value)
+
+
+class Report(Displayed, PandasResult, pd.Series):  # type: ignore[misc]
+    """The tests of one ``record``, rounded for display only, with the note in full beneath."""
+
+    _metadata = [*pd.Series._metadata, "record"]  # type: ignore[attr-defined]
+    record: ForecastRecord
+
+    def survives_as(self, selection: Any) -> bool:
+        return bool(selection.dtype == object and selection.index.equals(self.index))
+
+    def display(self) -> tuple[list[str], pd.Series]:
+        return [], pd.Series({key: _text(value) for key, value in self.items() if key != "note"})
+
+    def footnote(self) -> str:
+        return str(self.get("note", ""))
+
+
+class BacktestTable(Displayed, PandasResult, pd.DataFrame):  # type: ignore[misc]
+    """A DataFrame of every result, which shows only the main ones."""
+
+    needs = (*SHOWN, "note")
 
     def display(self) -> tuple[list[str], pd.DataFrame]:
-        if not {*SHOWN, "note"} <= set(self.columns):
+        if not self.survives_as(self):  # a column was deleted in place
             return [], pd.DataFrame(self)
         table = self[list(SHOWN)].round({"expected": 1}).round(3).rename(columns=SHOWN)
         lines = [f"The main results of {self.shape[1]}; .columns lists them all."]

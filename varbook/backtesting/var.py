@@ -1,18 +1,16 @@
 """Every test of one VaR series, in one table."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ..core.inputs import Array, Seed, Side, as_alpha, as_count
+from ..core.display import Axes
+from ..core.inputs import Array, Seed, Side, as_count
+from ..core.verdict import Verdict
 from . import coverage
-from .coverage import Hits, Verdict
-from .forecasts import as_var, direction
-from .report import Report
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .coverage import Hits
+from .record import as_record
+from .table import Report
 
 FEW_EXPECTED = 5
 """Below this many expected violations, the note warns against the chi-square p-values."""
@@ -21,24 +19,17 @@ FEW_EXPECTED = 5
 class Backtest(Report):
     """The result of :func:`~varbook.backtest`: a pandas Series that can also draw the violations."""
 
-    _metadata = [*pd.Series._metadata, "_days", "_title"]  # type: ignore[attr-defined]
-    _days: tuple[pd.Series, pd.Series, Hits]
-    _title: str
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":  # type: ignore[override]
+    def plot(self, ax: Axes | None = None) -> Axes:  # type: ignore[override]
         """Draw the returns, the VaR and the violations."""
-        from ..plots import plot_var
-
-        returns, var, hits = self._days
-        return plot_var(returns, {self._title: var}, ax, hits=hits, expected=self["expected"])
+        return self.record.plot(ax)
 
 
 def backtest(
     returns: Any,
-    var: Any,
-    alpha: float = 0.01,
+    var: Any = None,
+    alpha: float | None = None,
     *,
-    side: Side = "long",
+    side: Side | None = None,
     lags: int = 5,
     simulations: int = 0,
     seed: Seed = 0,
@@ -52,14 +43,15 @@ def backtest(
     Parameters
     ----------
     returns
-        The realised returns.
+        The realised returns, or a :class:`~varbook.backtesting.ForecastRecord`, which also holds the next
+        three arguments.
     var
         The forecasts, as returns (negative for a long position), each dated by the day it is for. A Series
         may cover any unbroken part of the returns' dates. One number is a constant VaR.
     alpha
-        The tail probability: 0.01 for a 99% VaR.
+        The tail probability: 0.01, the default, for a 99% VaR.
     side
-        ``"long"`` or ``"short"``.
+        ``"long"``, the default, or ``"short"``.
     lags
         The lagged violations in the dynamic quantile regression, beside a constant and the VaR.
     simulations
@@ -104,11 +96,9 @@ def backtest(
     >>> result.expected, result.kupiec_p < 0.01, result.traffic_light
     (10.0, True, 'red')
     """
-    alpha, lags = as_alpha(alpha), as_count(lags, "lags", 0)
-    simulations = as_count(simulations, "simulations", 0)
-    returns, var = as_var(returns, var, alpha, side)
-    r, v = returns.to_numpy(), var.to_numpy()
-    hits = direction(side) * (r - v) < 0
+    lags, simulations = as_count(lags, "lags", 0), as_count(simulations, "simulations", 0)
+    record = as_record(returns, var, alpha, side)
+    r, v, hits, alpha = record.returns.to_numpy(), record.var.to_numpy(), record.hits, record.alpha
     n, x = len(hits), int(hits.sum())
 
     kupiec, independence, conditional = _coverage_tests(hits, alpha)
@@ -140,7 +130,7 @@ def backtest(
     values["note"] = _note(values, lags)
 
     result = Backtest(values, dtype=object)
-    result._days, result._title = (returns, var, hits), f"{100 * alpha:g}% VaR, {side}"
+    result.record = record
     return result
 
 

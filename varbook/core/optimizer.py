@@ -189,6 +189,11 @@ class Problem:
         """The distinct optima reached from several starts, lowest first."""
         return self.explore([(start, None) for start in starts], tolerance)
 
+    def resume(self, last: Optimum | None, starts: Sequence[Array]) -> Optimum:
+        """Go on from the optimum of a similar problem; failing that, search from the ``starts``."""
+        optimum = last and self.minimize(last.x, last.inverse_hessian, 1e-5)
+        return optimum if optimum and optimum.converged else self.rescue(self.best(starts, 1e-7)[0])
+
     def rescue(self, optimum: Optimum) -> Optimum:
         """Finish a failed search with Nelder-Mead, which is slow but does not mind kinks or cusps."""
         if optimum.converged or not math.isfinite(optimum.value):

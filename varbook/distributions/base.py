@@ -188,8 +188,7 @@ class Distribution(Part, Tail):
         parameters = [Parameter("mean", -5, 5, step=1e-2), Parameter("sd", 0.02, 50)]
         problem = Problem(objective, parameters + [self.parameters[i] for i in free])
         with np.errstate(all="ignore"):
-            optimum = problem.best([np.array([0.0, 1.0, *start[free]]) for start in shapes], 1e-7)[0]
-            optimum = problem.rescue(optimum)
+            optimum = problem.resume(None, [np.array([0.0, 1.0, *start[free]]) for start in shapes])
         shape[free] = optimum.x[2:]
         return Optimum(np.array([*optimum.x[:2], *shape]), optimum.value, optimum.converged)
 
@@ -209,12 +208,8 @@ class Distribution(Part, Tail):
             return finite(-loglik), -d_shape[free]
 
         problem = Problem(objective, [self.parameters[i] for i in free])
-        optimum = start._optimum if start is not None else None
         with np.errstate(all="ignore"):
-            if optimum is not None:
-                optimum = problem.minimize(optimum.x, optimum.inverse_hessian, 1e-5)
-            if optimum is None or not optimum.converged:
-                optimum = problem.rescue(problem.best([row[free] for row in shapes], 1e-7)[0])
+            optimum = problem.resume(start._optimum if start else None, [row[free] for row in shapes])
         shape[free] = optimum.x
         fitted = self.with_shape(shape)
         fitted.converged, fitted.loglik, fitted._optimum = optimum.converged, -optimum.value, optimum

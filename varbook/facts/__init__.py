@@ -4,10 +4,10 @@ Every test takes any series (returns, their absolute values, a model's residuals
 :class:`HypothesisTest`. :func:`~varbook.stylized_facts` runs the usual set on returns.
 """
 
+from ..core.verdict import HypothesisTest
 from .dependence import arch_lm, box_pierce, ljung_box
 from .independence import bds
 from .rescaled_range import classical_rs, lo_rs
-from .result import HypothesisTest
 from .shape import doornik_hansen, jarque_bera, moments
 from .stationarity import adf, kpss, phillips_perron
 from .summary import StylizedFacts, stylized_facts

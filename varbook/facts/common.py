@@ -46,12 +46,6 @@ def schwert_lags(n: int) -> int:
     return min(int(np.ceil(12 * (n / 100) ** 0.25)), n // 2)
 
 
-def long_run_variance(e: Array, lags: int) -> float:
-    """The Newey-West estimate of Var(e_1 + ... + e_n) / n, for a series with mean zero."""
-    weighted = sum((1 - j / (lags + 1)) * (e[j:] @ e[:-j]) for j in range(1, lags + 1))
-    return float(e @ e + 2 * weighted) / len(e)
-
-
 def as_tuple(test: Callable[..., Any], *args: Any, **options: Any) -> tuple[Any, ...]:
     """Run a statsmodels test for its tuple, which from version 0.15 must be asked for."""
     if "result_object" in inspect.signature(test).parameters:

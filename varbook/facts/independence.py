@@ -7,8 +7,8 @@ import numpy as np
 from scipy import stats
 
 from ..core.inputs import Array, as_count
+from ..core.verdict import HypothesisTest
 from .common import as_sample
-from .result import HypothesisTest
 
 
 def bds(

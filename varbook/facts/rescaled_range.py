@@ -5,9 +5,10 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from ..core.dependence import long_run_variance
 from ..core.inputs import warn
-from .common import as_lags, as_sample, check_choice, long_run_variance, standardise
-from .result import HypothesisTest
+from ..core.verdict import HypothesisTest
+from .common import as_lags, as_sample, check_choice, standardise
 
 Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ..core.verdict import HypothesisTest
 from .common import as_sample, standardise
-from .result import HypothesisTest
 
 
 def moments(x: Any) -> pd.Series:

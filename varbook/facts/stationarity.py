@@ -5,9 +5,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ..core.dependence import long_run_variance
 from ..core.inputs import Array
-from .common import as_lags, as_sample, as_tuple, check_choice, long_run_variance, schwert_lags, standardise
-from .result import HypothesisTest
+from ..core.verdict import HypothesisTest
+from .common import as_lags, as_sample, as_tuple, check_choice, schwert_lags, standardise
 
 
 def adf(x: Any, lags: int | None = None, *, trend: Literal["n", "c", "ct"] = "c") -> HypothesisTest:

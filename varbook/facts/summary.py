@@ -1,21 +1,20 @@
 """The stylized facts of one return series, in one table."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ..core.dependence import long_run_variance
+from ..core.display import Axes, Displayed
 from ..core.inputs import Array, as_returns
-from .common import as_lags, is_constant, long_run_variance, schwert_lags, standardise
+from ..core.verdict import HypothesisTest, format_pvalue
+from .common import as_lags, is_constant, schwert_lags, standardise
 from .dependence import ljung_box
 from .rescaled_range import lo_rs
-from .result import HypothesisTest, format_pvalue
 from .shape import jarque_bera
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MONTH = 21
 DISTANT_LAG = 50
@@ -23,7 +22,7 @@ LEVEL = 0.05
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class StylizedFacts:
+class StylizedFacts(Displayed):
     """What :func:`~varbook.stylized_facts` returns. It shows as a table.
 
     Attributes
@@ -38,7 +37,7 @@ class StylizedFacts:
     table: pd.DataFrame
     returns: pd.Series
 
-    def plot(self, ax: "Axes | None" = None, *, lags: int | None = None) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, lags: int | None = None) -> Axes:
         """Plot the autocorrelations of the returns, their absolute values and their squares.
 
         By default ``lags`` is 250, or a quarter of the sample if that is less.
@@ -49,20 +48,14 @@ class StylizedFacts:
         lags = min(250, n // 4) if lags is None else as_lags(lags, n, 1, n - 1)
         return plot_autocorrelations(self.returns, lags, ax=ax)
 
-    def _shown(self) -> pd.DataFrame:
+    def display(self) -> tuple[list[str], pd.DataFrame]:
         # The verdict comes first, so that a narrow screen does not hide it.
         shown = self.table[["found", "measure", "value", "test"]].rename_axis(None)
-        return shown.assign(
+        return [], shown.assign(
             value=self.table["value"].map("{:.2f}".format),
             p=self.table["pvalue"].map(format_pvalue),
             found=self.table["found"].map({True: "yes", False: "no"}),
         )
-
-    def __repr__(self) -> str:
-        return self._shown().to_string()
-
-    def _repr_html_(self) -> str:
-        return self._shown().to_html(border=0)
 
 
 def stylized_facts(returns: Any, *, lags: int = 10) -> StylizedFacts:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 from scipy import special
 
+from ..core.dependence import block_weights
 from ..core.inputs import Array, as_alpha, as_count
 from . import sged
 
@@ -98,14 +99,3 @@ class Estimator:
             var, cvar, upper = mean + sigma * q, mean + sigma * s, mean - sigma * q
         centre, scale = (mean, sd) if self.standardised else (0.0, 1.0)
         return np.array([centre - var, centre - cvar, upper - var]) / scale, bound
-
-
-def block_weights(n: int, block: int, draws: int, rng: np.random.Generator) -> Array:
-    """The circular block bootstrap: each row is the share of one resample that each day makes up.
-
-    Weighting the days where they stand keeps their ages, which RiskMetrics needs.
-    """
-    starts = rng.integers(n, size=(draws, -(-n // block), 1))
-    days = ((starts + np.arange(block)) % n).reshape(draws, -1)[:, :n]
-    counts = np.bincount((days + n * np.arange(draws)[:, None]).ravel(), minlength=draws * n)
-    return counts.reshape(draws, n) / n

@@ -1,33 +1,25 @@
 """Ratios of VaR, CVaR and the inter-quantile range over rolling windows."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..core.display import Axes, PandasResult
 from ..core.inputs import Seed, as_count, as_returns, label, warn
 from .estimator import RATIOS, SHORTEST, Estimator, Method
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class RiskRatio(pd.DataFrame):
+class RiskRatio(PandasResult, pd.DataFrame):
     """The DataFrame that :func:`~varbook.risk_ratio` returns. A selection of rows keeps its :meth:`plot`."""
 
-    @property
-    def _constructor(self) -> Any:
-        def build(*args: Any, **kwargs: Any) -> pd.DataFrame:
-            table = pd.DataFrame(*args, **kwargs)
-            return RiskRatio(table) if {*RATIOS, "status"} <= set(table.columns) else table
-
-        return build
+    needs = (*RATIOS, "status")
 
     def plot(  # type: ignore[override]
-        self, *columns: str, events: Mapping[str, Any] | None = None, ax: "Axes | None" = None
-    ) -> "Axes":
+        self, *columns: str, events: Mapping[str, Any] | None = None, ax: Axes | None = None
+    ) -> Axes:
         """Draw the named ratios (by default VaR and CVaR), the first with its band if there is one.
 
         ``events`` maps labels to dates. Windows whose status is not ``"ok"`` are marked.

@@ -1,15 +1,12 @@
 """A paper's printed figures, and the ledger that sets ours beside them."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..core.display import Axes, PandasResult
 from ..data import shipped_folder
 from .rules import STATUSES, Figure, Finding, informative
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 COLUMNS = [*Figure._fields, "ours", "status", "note"]
 """A table with these columns is a ledger."""
@@ -43,7 +40,7 @@ def reported(paper: str) -> pd.DataFrame:
     return table[table["paper"] == paper].reset_index(drop=True)
 
 
-class Ledger(pd.DataFrame):
+class Ledger(PandasResult, pd.DataFrame):
     """The columns of :func:`reported`, and for each figure ``ours``, a ``status`` and a ``note``.
 
     The status is ``matches`` (within one unit of the last printed digit; a count must be equal), ``close``
@@ -60,13 +57,7 @@ class Ledger(pd.DataFrame):
         printed as 0.000, 0.001 or 1.000.
     """
 
-    @property
-    def _constructor(self) -> Callable[..., pd.DataFrame]:
-        def construct(*args: Any, **kwargs: Any) -> pd.DataFrame:
-            frame = pd.DataFrame(*args, **kwargs)
-            return Ledger(frame) if set(COLUMNS) <= set(frame.columns) else frame
-
-        return construct
+    needs = COLUMNS
 
     def summary(self) -> pd.DataFrame:
         """The number of figures with each status: a row for each of the paper's tables, and one for all."""
@@ -74,7 +65,7 @@ class Ledger(pd.DataFrame):
         counts.loc["all"] = counts.sum()
         return counts.assign(total=counts.sum(axis=1)).rename_axis(columns=None)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":  # type: ignore[override]
+    def plot(self, ax: Axes | None = None) -> Axes:  # type: ignore[override]
         """Plot each printed figure against ours, marked by status."""
         from .ledger_figure import plot_ledger
 

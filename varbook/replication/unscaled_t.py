@@ -44,11 +44,7 @@ class UnscaledT(Tail):
             return (nu + 1) / 2 * logs - n * constant, np.array([d_nu * nu * nu])
 
         problem = Problem(objective, [Parameter("inverse_nu", 1 / 500, 1 / 2.05)])
-        optimum = start._optimum if start is not None else None
-        if optimum is not None:
-            optimum = problem.minimize(optimum.x, optimum.inverse_hessian, 1e-5)
-        if optimum is None or not optimum.converged:
-            optimum = problem.rescue(problem.best([np.array([0.1])], 1e-7)[0])
+        optimum = problem.resume(start._optimum if start else None, [np.array([0.1])])
         fitted = copy.copy(self)
         fitted._optimum, fitted.converged = optimum, optimum.converged
         return fitted

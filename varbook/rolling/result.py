@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
-from ..core.display import Displayed
-from ..core.inputs import Array, Side, as_alpha, label, side_index
+from ..backtesting import backtest
+from ..backtesting.record import ForecastRecord, Run
+from ..backtesting.table import BacktestTable
+from ..core.display import Axes, Displayed
+from ..core.inputs import SIDES, Array, Side, as_alpha, label, side_index
 from ..distributions import Tail
 from ..model import Model
-from .windows import Schedule, Step, fit_tails
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .schedule import Schedule, Step
+from .windows import fit_tails
 
 
 @dataclass
@@ -29,7 +29,7 @@ class TailPath:
     moments: list[list[float]]
 
 
-class RollingForecast(Displayed):
+class RollingForecast(Displayed, Run):
     """What :func:`~varbook.rolling_forecast` returns. Every Series is dated by the day forecast.
 
     Attributes
@@ -63,14 +63,10 @@ class RollingForecast(Displayed):
     ) -> None:
         self.model, self.window, self.horizon = model, schedule.window, schedule.horizon
         self.alphas: list[float] = alphas.tolist()
-        self.tails = list(paths)
+        self.name, self.tails = model.name, list(paths)
         self.caveats: list[str] = []
-        self._r, self._schedule, self._steps, self._paths = (
-            returns.to_numpy(copy=True),
-            schedule,
-            steps,
-            paths,
-        )
+        self._r, self._schedule = returns.to_numpy(copy=True), schedule
+        self._steps, self._paths = steps, paths
         index = returns.index[[step.day for step in steps]]
         periods = self._r[self.window : self.window + len(steps) * self.horizon].reshape(-1, self.horizon)
         self.returns = pd.Series(periods.sum(axis=1), index, name=returns.name)
@@ -134,13 +130,18 @@ class RollingForecast(Displayed):
             raise ValueError("Only one-day forecasts have a fitted distribution; longer ones are simulated.")
         return fit_tails(self.model.likelihood, self._r, self._steps, self._path(tail).tail)
 
+    def record(
+        self, alpha: float | None = None, tail: str | None = None, side: Side = "long"
+    ) -> ForecastRecord:
+        """The forecasts of one level, tail and side beside their returns, as the backtests take them."""
+        level, var, es = self._level(alpha), self.var(alpha, tail, side), self.es(alpha, tail, side)
+        daily = partial(self.distributions, tail) if self.horizon == 1 else None
+        return ForecastRecord(self.returns, var, level, side, es, self.mean, self.sigma, distributions=daily)
+
     def backtest(self, side: Side = "long") -> pd.DataFrame:
         """The results of :func:`~varbook.backtest`, with a row for each tail and level."""
-        from ..backtesting import backtest
-        from ..backtesting.table import BacktestTable
-
         rows = {
-            (tail, alpha): dict(backtest(self.returns, self.var(alpha, tail, side), alpha, side=side))
+            (tail, alpha): dict(backtest(self.record(alpha, tail, side)))
             for tail in self.tails
             for alpha in self.alphas
         }
@@ -152,18 +153,12 @@ class RollingForecast(Displayed):
         tail: str | None = None,
         side: Side = "long",
         *,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
+        ax: Axes | None = None,
+    ) -> Axes:
         """The returns, the VaR and its violations; by default at the smallest level, with the first tail."""
-        from ..plots import plot_var
-
-        level = min(self.alphas) if alpha is None else self._level(alpha)
         tail = self.tails[0] if tail is None else tail
-        var = self.var(level, tail, side)
-        hits = (self.returns < var if side == "long" else self.returns > var).to_numpy()
-        title = f"{self.model.variance.name} with {tail} tail, out of sample"
-        lines = {f"{100 * level:g}% VaR, {side}": var}
-        return plot_var(self.returns, lines, ax, title=title, hits=hits, expected=level * len(var))
+        record = self.record(min(self.alphas) if alpha is None else alpha, tail, side)
+        return record.plot(ax, f"{self.model.variance.name} with {tail} tail, out of sample")
 
     def display(self) -> tuple[list[str], pd.DataFrame]:
         schedule, index = self._schedule, self.returns.index
@@ -176,8 +171,7 @@ class RollingForecast(Displayed):
         rows = {
             (tail, f"{100 * alpha:g}%"): {
                 "expected": round(alpha * len(index), 1),
-                "long violations": (self.returns < self.var(alpha, tail)).sum(),
-                "short violations": (self.returns > self.var(alpha, tail, "short")).sum(),
+                **{f"{side} violations": self.record(alpha, tail, side).hits.sum() for side in SIDES},
             }
             for tail in self.tails
             for alpha in self.alphas

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 import pandas as pd
@@ -14,11 +14,25 @@ from ..distributions import Tail
 from ..forecast import check_paths, horizon_risk
 from ..model import MIN_SAMPLE, Model
 from .result import RollingForecast, TailPath
-from .windows import Schedule, Step, fit_tails, walk
+from .schedule import Schedule, Step
+from .windows import fit_tails, walk
+
+Models: TypeAlias = Sequence[Model] | Mapping[Any, Model]
+Runs: TypeAlias = dict[Any, RollingForecast]
 
 
+@overload
 def rolling_forecast(
-    model: Model | Sequence[Model] | Mapping[Any, Model],
+    model: Model, returns: pd.Series | np.ndarray | Sequence[float], *args: Any, **options: Any
+) -> RollingForecast: ...
+@overload
+def rolling_forecast(  # type: ignore[overload-cannot-match]  # it can, given stubs for pandas
+    model: Model, returns: pd.DataFrame, *args: Any, **options: Any
+) -> RollingForecast | Runs: ...
+@overload
+def rolling_forecast(model: Models, returns: Any, *args: Any, **options: Any) -> Runs: ...
+def rolling_forecast(
+    model: Model | Models,
     returns: ArrayLike | pd.DataFrame,
     window: int = 1500,
     refit_every: int = 1,
@@ -31,7 +45,7 @@ def rolling_forecast(
     seed: int = 0,
     n_jobs: int | None = None,
     progress: bool | None = None,
-) -> Any:
+) -> RollingForecast | Runs:
     """Forecast VaR and ES for each day after the first ``window``, from earlier days only.
 
     Parameters

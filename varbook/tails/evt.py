@@ -2,19 +2,17 @@
 
 import copy
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..core.display import Axes
 from ..core.inputs import SIDES, Array, Side, as_count, side_index
 from ..distributions.tail import Tail
 from .fhs import ROUNDING, empirical_cdf, empirical_ppf, like, lower_risk
 from .pareto import FEWEST, LOWEST_SHAPE, Pareto, fit_pareto
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 SHAKY = 25
 """A fit to fewer exceedances comes with a warning."""
@@ -169,19 +167,19 @@ class EVT(Tail):
         rows = ["xi", "se_xi", "scale", "se_scale", "threshold", "exceedances"]
         return pd.DataFrame({side: [values[f"{row}_{side}"] for row in rows] for side in SIDES}, index=rows)
 
-    def plot(self, *, side: Side = "long", ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, side: Side = "long", ax: Axes | None = None) -> Axes:
         """The share of the sample beyond each loss, on a log scale, with the fitted curve."""
         from .figures import plot_tail
 
         return plot_tail(*self._side(side), side, ax)
 
-    def plot_mean_excess(self, *, side: Side = "long", ax: "Axes | None" = None) -> "Axes":
+    def plot_mean_excess(self, *, side: Side = "long", ax: Axes | None = None) -> Axes:
         """The mean excess over each threshold. It is a straight line where the tail is Pareto."""
         from .figures import plot_mean_excess
 
         return plot_mean_excess(*self._side(side), side, ax)
 
-    def plot_stability(self, *, side: Side = "long", ax: "Axes | None" = None) -> "Axes":
+    def plot_stability(self, *, side: Side = "long", ax: Axes | None = None) -> Axes:
         """The fitted shape against the number of exceedances. It is flat where the tail is Pareto."""
         from .figures import plot_stability
 

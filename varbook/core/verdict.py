@@ -1,9 +1,18 @@
-"""The result that every test in this subpackage returns."""
+"""The result of a statistical test. A new test returns a :class:`HypothesisTest`."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
+
+from .display import Displayed
+
+
+class Verdict(NamedTuple):
+    """A bare statistic and p-value, which unpack as a pair. Both are NaN where the test is undefined."""
+
+    statistic: float
+    pvalue: float
 
 
 def format_pvalue(pvalue: float) -> str:
@@ -12,7 +21,7 @@ def format_pvalue(pvalue: float) -> str:
 
 
 @dataclass(frozen=True, repr=False)
-class HypothesisTest:
+class HypothesisTest(Displayed):
     """The outcome of one test. It shows as a small table.
 
     Attributes
@@ -41,16 +50,10 @@ class HypothesisTest:
     lags: int | None = None
     settings: dict[str, Any] = field(default_factory=dict)
 
-    def _shown(self) -> pd.Series:
+    def display(self) -> tuple[list[str], pd.Series]:
         rows = {"null": self.null, "statistic": f"{self.statistic:.3f}"}
         rows["p-value"] = format_pvalue(self.pvalue)
         for key, value in {"n": self.n, "lags": self.lags, **self.settings}.items():
             if value is not None:
                 rows[key] = f"{value:.4g}" if isinstance(value, float) else str(value)
-        return pd.Series(rows, name=self.name)
-
-    def __repr__(self) -> str:
-        return "\n".join([self.name, *(f"  {key:<12} {value}" for key, value in self._shown().items())])
-
-    def _repr_html_(self) -> str:
-        return self._shown().to_frame().to_html(border=0)
+        return [self.name], pd.Series(rows)

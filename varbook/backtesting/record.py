@@ -1,0 +1,190 @@
+"""The record of dated forecasts that every backtest judges, and the checks on what goes into it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from ..core.display import Axes
+from ..core.inputs import Side, as_alpha, as_series, label, side_index, warn
+from ..distributions import Tail
+
+UNIT_MISMATCH = 25
+"""Warn when a forecast is this many times larger or smaller than the returns suggest."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ForecastRecord:
+    """VaR forecasts at one level and for one side, beside the returns they are for, under one index.
+
+    A run's ``record`` method gives one. Every backtest and score takes it in place of its first argument.
+
+    Attributes
+    ----------
+    returns, var : pandas.Series
+        What happened, and what was forecast. ``alpha`` and ``side`` say which VaR it is.
+    es, mean, sigma : pandas.Series or None
+        The other forecasts for the same days.
+    pit : pandas.Series or None
+        The forecast probability of a return below the one that came.
+    distributions : callable or None
+        Gives each day's distribution of ``(return - mean) / sigma``, in turn.
+    """
+
+    returns: pd.Series
+    var: pd.Series
+    alpha: float
+    side: Side = "long"
+    es: pd.Series | None = None
+    mean: pd.Series | None = None
+    sigma: pd.Series | None = None
+    pit: pd.Series | None = None
+    distributions: Callable[[], Iterator[Tail]] | None = None
+
+    @property
+    def sign(self) -> float:
+        """The factor that turns the position's bad tail into the lower one: 1 if long and -1 if short."""
+        return (1.0, -1.0)[side_index(self.side)]
+
+    @property
+    def hits(self) -> NDArray[np.bool_]:
+        """Whether each day is a violation."""
+        return self.sign * self.returns.to_numpy() < self.sign * self.var.to_numpy()
+
+    def on(self, days: pd.Index) -> Self:
+        """The record of these days only, without the distributions."""
+        dated: Any = {name: x.loc[days] for name, x in vars(self).items() if isinstance(x, pd.Series)}
+        return replace(self, **dated, distributions=None)
+
+    def plot(self, ax: Axes | None = None, title: str = "") -> Axes:
+        """Draw the returns, the VaR and the violations."""
+        from ..plots import plot_var
+
+        line, expected = {f"{100 * self.alpha:g}% VaR, {self.side}": self.var}, self.alpha * len(self.var)
+        return plot_var(self.returns, line, ax, title=title, hits=self.hits, expected=expected)
+
+
+class Run(ABC):
+    """What :func:`~varbook.compare` and :func:`~varbook.backtest_es` need of a run of forecasts."""
+
+    name: str
+    tails: list[str]
+
+    @abstractmethod
+    def record(
+        self, alpha: float | None = None, tail: str | None = None, side: Side = "long"
+    ) -> ForecastRecord:
+        """The forecasts of one level, tail and side."""
+
+
+def as_record(
+    returns: Any, var: Any, alpha: float | None, side: Side | None, **others: Any
+) -> ForecastRecord:
+    """The caller's record, or one made of plain series, with its VaR checked for sign and units."""
+    others = {name: values for name, values in others.items() if values is not None}
+    if isinstance(returns, ForecastRecord):
+        if var is not None or others:
+            raise ValueError("A record holds its own forecasts, so pass no others beside it.")
+        if side not in (None, returns.side) or not (
+            alpha is None or np.isclose(as_alpha(alpha), returns.alpha)
+        ):
+            raise ValueError(f"This record is for alpha={returns.alpha:g} and side={returns.side!r}.")
+        others = {name: x for name, x in vars(returns).items() if name not in ("returns", "var")}
+        returns, var = line_up(returns.returns, returns.var, "var")
+        record = ForecastRecord(returns, var, **others)
+    elif var is None:
+        raise ValueError("Pass the VaR forecasts after the returns, or a run's .record() in place of both.")
+    else:
+        returns, var = line_up(returns, var, "var")
+        others = {name: beside(var, values, name) for name, values in others.items()}
+        alpha, side = as_alpha(0.01 if alpha is None else alpha), "long" if side is None else side
+        record = ForecastRecord(returns, var, alpha, side, **others)
+    _check_var(record)
+    return record
+
+
+def is_labelled(values: Any) -> bool:
+    """Whether the caller supplied an index, rather than bare numbers."""
+    return isinstance(values, pd.Series | pd.DataFrame)
+
+
+def line_up(returns: Any, forecast: Any, what: str) -> tuple[pd.Series, pd.Series]:
+    """The returns on the forecast's days, and the forecast, under one index."""
+    r = as_series(returns)
+    if np.ndim(forecast) == 0:
+        forecast = np.full(len(r), forecast)
+    f = as_series(forecast, what)
+    if not is_labelled(forecast):
+        if len(f) != len(r):
+            raise ValueError(
+                f"There are {len(r)} returns but {len(f)} values of {what}, and no dates to line them up by. "
+                "Pass one forecast for each return, or two dated Series."
+            )
+        return r, f.set_axis(r.index)
+    if not is_labelled(returns) and len(f) == len(r):
+        return r.set_axis(f.index), f
+    if r.index.equals(f.index):
+        return r, f
+    rows = r.index.get_indexer(f.index)
+    convention = "A forecast is dated by the day it is for, and must cover an unbroken run of the returns."
+    if (rows < 0).any():
+        raise ValueError(
+            f"The dates of {what} and of the returns do not line up: {(rows < 0).sum()} forecast(s) have no "
+            f"return, the first at {label(f.index[rows.argmin()])}. {convention}"
+        )
+    gaps = np.diff(rows) > 1
+    if gaps.any():
+        raise ValueError(
+            f"The dates of {what} and of the returns do not line up: there is no forecast for "
+            f"{label(r.index[rows[gaps.argmax()] + 1])}. {convention} "
+            "To leave days out on purpose, pass returns.loc[forecast.index]."
+        )
+    return r.iloc[rows], f
+
+
+def _check_var(record: ForecastRecord) -> None:
+    r, v = record.sign * record.returns.to_numpy(), record.sign * record.var.to_numpy()
+    # A large mean can carry a true VaR across zero, but then it carries the returns' own quantile too.
+    if np.mean(v > 0) > 0.5 and np.quantile(r, record.alpha) <= 0:
+        raise ValueError(
+            f"var has the wrong sign for a {record.side} position. VaR is a return, not a loss: negative for "
+            "a long position and positive for a short one. Pass -var, or change side."
+        )
+    if len(r) < 20 or np.ptp(r) == 0:
+        return
+    ratio = np.mean(np.abs(v)) / (-ndtri(record.alpha) * r.std())
+    if record.returns.min() > 0:
+        warn("The returns are all positive, so they look like prices. Pass vb.log_returns(prices).")
+    elif record.alpha <= 0.1 and not 1 / UNIT_MISMATCH < ratio < UNIT_MISMATCH:
+        warn(
+            f"var is about {ratio:.2g} times the size that the returns suggest. "
+            "Are both in the same units (percent, decimals or currency)?"
+        )
+
+
+def beside(var: pd.Series, values: Any, what: str) -> pd.Series:
+    """A second forecast for exactly the days of ``var``."""
+    days, series = line_up(var, values, what)
+    if len(days) != len(var):
+        raise ValueError(f"The dates of {what} and of var do not line up: {what} lacks some of the days.")
+    return series
+
+
+def checked_es(record: ForecastRecord) -> pd.Series:
+    """The record's ES, which must be finite and lie beyond its VaR."""
+    if record.es is None:
+        raise ValueError("This needs the ES forecasts as well: pass them after the returns and the VaR.")
+    es = beside(record.var, record.es, "es")
+    e, v = record.sign * es.to_numpy(), record.sign * record.var.to_numpy()
+    for wrong, problem in [(e >= 0, "has the wrong sign"), (e > v + 1e-9 * np.abs(v), "lies inside var")]:
+        if wrong.any():
+            raise ValueError(
+                f"es {problem} on {wrong.sum()} day(s), the first at {label(es.index[wrong.argmax()])}. "
+                "ES is a return beyond the VaR: negative for a long position and positive for a short one."
+            )
+    return es
