@@ -97,8 +97,9 @@ class Model:
     ) -> pd.DataFrame:
         """Simulate ``n`` days, as the columns ``returns`` and ``sigma``.
 
-        The path starts ``burn`` days earlier from ``initial_variance``. By default that is the level which
-        the recursion sustains, or 1 for IGARCH and RiskMetrics, which have none.
+        The path starts ``burn`` days earlier, after a rise and a fall whose squares are ``initial_variance``.
+        By default that is the level which the recursion sustains, or 1 for IGARCH and RiskMetrics, which have
+        none.
         """
         likelihood, vector = self.likelihood, self._vector(params)
         _, of_variance, shape = likelihood.split(vector)

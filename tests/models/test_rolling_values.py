@@ -1,0 +1,87 @@
+"""Each number and option of a rolling run, against a plain calculation."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+import varbook as vb
+
+RISKMETRICS = vb.Model(vb.RiskMetrics(), mean=vb.ZeroMean())
+
+
+@pytest.fixture(scope="module")
+def run(sample):
+    return vb.rolling_forecast(RISKMETRICS, sample, 700)
+
+
+@pytest.fixture(scope="module")
+def sigma(sample):
+    """After 700 days the start-up value has no weight left."""
+    return np.sqrt((sample**2).ewm(alpha=0.06).mean().shift()[700:])
+
+
+@pytest.mark.parametrize(("side", "sign"), [("long", 1), ("short", -1)])
+def test_forecasts_backtests_and_figure_for_each_side(run, sigma, sample, side, sign):
+    assert run.alphas == [0.05, 0.01] and run.returns.equals(sample[700:])
+    for alpha in run.alphas:
+        q = stats.norm.ppf(alpha)
+        np.testing.assert_allclose(run.var(alpha, side=side), sign * sigma * q)
+        np.testing.assert_allclose(run.es(alpha, side=side), -sign * sigma * stats.norm.pdf(q) / alpha)
+        broken = sample[700:][sign * sample[700:] < sigma * q]
+        row = run.backtest(side).loc[("normal", alpha)]
+        assert [row["violations"], row["mean_exceedance"]] == approx([len(broken), broken.mean()])
+        assert list(run.plot(alpha, side=side).lines[2].get_ydata()) == list(broken)
+
+
+def test_the_printed_counts(run, sigma, sample):
+    z = sample[700:] / sigma
+    rows = [line.split()[-4:] for line in repr(run).splitlines()[-2:]]
+    for row, alpha in zip(rows, [0.05, 0.01], strict=True):
+        q = stats.norm.ppf(alpha)
+        assert row == [f"{alpha:.0%}", f"{800 * alpha:.1f}", str((z < q).sum()), str((z > -q).sum())]
+
+
+def test_longer_periods_follow_their_options(sample):
+    """With constant variance, the sum of five days is normal."""
+    model, r = vb.Model(vb.GARCH(alpha=0, beta=0)), sample[:110] + 0.3
+    run, again, other = (
+        vb.rolling_forecast(model, r, 100, alpha=0.05, horizon=5, paths=50_000, seed=seed)
+        for seed in (1, 1, 2)
+    )
+    assert run.var().equals(again.var()) and not run.var().equals(other.var())
+    for i, past in enumerate([r[:100], r[5:105]]):
+        week = stats.norm(5 * past.mean(), np.sqrt(5) * past.std(ddof=0))
+        ours = [x.iloc[i] for x in (run.mean, run.sigma, run.var(side="short"), run.es(side="short"))]
+        q = week.ppf(0.95)
+        assert ours == approx([week.mean(), week.std(), q, week.expect(lb=q, conditional=True)], rel=0.015)
+
+
+def test_a_tail_that_cannot_be_fitted_is_marked_and_the_last_good_one_stands_in():
+    """Simulated returns whose falls stop: with under ten of them, the rest tie with the threshold of zero."""
+    r = np.random.default_rng(0).standard_normal(400)
+    r[200:] = np.where(np.arange(200) % 4, np.abs(r[200:]), 0.0)
+    with pytest.warns(vb.VarbookWarning) as caught:
+        run = vb.rolling_forecast(RISKMETRICS, r, 200, alpha=0.01, tails=[vb.Normal(), vb.EVT()])
+    failed = np.array([(r[day - 200 : day] < 0).sum() < 10 for day in range(200, 400)])
+    assert 0 < failed.sum() < 100
+    assert run.status.tolist() == np.where(failed, "tail failed", "converged").tolist()
+    assert any(f"failed for {failed.sum()} of 200" in str(warning.message) for warning in caught)
+    z = (run.var(tail="evt") / run.sigma).to_numpy()
+    assert z[failed] == approx(z[~failed][-1])
+
+
+def test_the_figure_shows_the_rarest_level_unless_told_otherwise(run, sigma):
+    np.testing.assert_allclose(run.plot().lines[1].get_ydata(), sigma * stats.norm.ppf(0.01))
+
+
+@pytest.mark.parametrize("refit_every", [1, 3])
+def test_an_arma_mean_follows_its_equation_on_refit_days_and_between_them(sample, refit_every):
+    r = 7 * sample[:306].to_numpy()
+    model = vb.Model(vb.RiskMetrics(), mean=vb.ARMA(ar=0.5, ma=-0.3))
+    run = vb.rolling_forecast(model, r, 300, refit_every)
+    for day, mu in run.params["mu"].items():
+        mean = mu
+        for today in r[:day]:
+            mean = mu + 0.5 * (today - mu) - 0.3 * (today - mean)
+        assert run.mean[day] == approx(mean)
