@@ -63,17 +63,15 @@ class ConstantMean(Mean):
 
 
 @compiled
-def _arma_residuals(params: Array, r: Array) -> Array:
+def _arma_residuals(params: Array, r: Array, e: Array) -> None:
     mu, ar, ma = params[0], params[1], params[2]
-    e = np.empty(len(r))
     e[0] = r[0] - mu
     for t in range(1, len(r)):
         e[t] = r[t] - mu - ar * (r[t - 1] - mu) - ma * e[t - 1]
-    return e
 
 
 @compiled
-def _arma_gradient(params: Array, r: Array, e: Array, d_e: Array) -> Array:
+def _arma_gradient(params: Array, r: Array, e: Array, d_e: Array) -> tuple[float, float, float]:
     mu, ar, ma = params[0], params[1], params[2]
     d_mu = d_ar = d_ma = total = 0.0
     for t in range(len(r) - 1, 0, -1):
@@ -81,7 +79,7 @@ def _arma_gradient(params: Array, r: Array, e: Array, d_e: Array) -> Array:
         d_mu -= total * (1 - ar)
         d_ar -= total * (r[t - 1] - mu)
         d_ma -= total * e[t - 1]
-    return np.array((d_mu - (d_e[0] - ma * total), d_ar, d_ma))
+    return d_mu - (d_e[0] - ma * total), d_ar, d_ma
 
 
 class ARMA(Mean):
@@ -97,10 +95,11 @@ class ARMA(Mean):
     starts = ((0.0, 0.0, 0.02), (0.0, -0.7, 0.72), (0.0, 0.8, -0.82))
 
     def residuals(self, params: Array, r: Array) -> Array:
-        return _arma_residuals(params, r)
+        _arma_residuals(params, r, e := np.empty(len(r)))
+        return e
 
     def gradient(self, params: Array, r: Array, e: Array, d_e: Array) -> Array:
-        return _arma_gradient(params, r, e, d_e)
+        return np.array(_arma_gradient(params, r, e, d_e))
 
     def predict(self, params: Array, r: float | Array, e: float | Array) -> float | Array:
         mu, ar, ma = params

@@ -73,7 +73,7 @@ class Problem:
             return Optimum(here.x, here.value, math.isfinite(here.value))
         age, trusted_for = 0, 1 if inverse is None else TRUSTED_STEPS  # in steps since the Hessian was made
         fresh = inverse is None
-        inverse = self.inverse_hessian(here) if inverse is None else inverse
+        inverse = self.inverse_hessian(here) if inverse is None else inverse.copy()
         for _ in range(MAX_STEPS):
             # 1. Propose the step that is best if the objective is quadratic.
             step, force, gain, prices = best_step(
@@ -94,7 +94,7 @@ class Problem:
                     return among(known, optimum.x, optimum.value, inverse) or optimum
                 if length:
                     change, turn = there.gradient - here.gradient, there.jacobian - here.jacobian
-                    inverse = bfgs_update(inverse, step, force, length, change, prices, turn)
+                    bfgs_update(inverse, step, force, length, change, prices, turn)
                     here, fresh, age = there, False, age + 1
                     continue
             # 4. No step was taken. A fresh Hessian has the last word.
@@ -107,13 +107,13 @@ class Problem:
         """Pull ``x`` back within the constraints, and evaluate it. Outside them the value is infinite."""
         slack, jacobian = self.constraints(x)
         for _ in range(20):
-            if breach(slack) < SLACK / 1000:
+            if (broken := breach(slack)) < SLACK / 1000:
                 break
             step = best_step(metric, np.zeros(len(x)), x, self.lower, self.upper, slack, jacobian)[0]
-            x = move(x, step, 1.0, self.lower, self.upper)
+            x = move(x, step, self.lower, self.upper)
             slack, jacobian = self.constraints(x)
         value, gradient = self.objective(x)
-        return Point(x, value if breach(slack) < allowed else math.inf, gradient, slack, jacobian)
+        return Point(x, value if broken < allowed else math.inf, gradient, slack, jacobian)
 
     def _line_search(
         self, here: Point, step: Array, gain: float, inverse: Array, tolerance: float
@@ -121,7 +121,7 @@ class Problem:
         """The share of the step that lowers the objective, and where it leads; 0 if none does."""
         length = 1.0
         while length >= max(tolerance / gain / 10, 1e-10):
-            there = self._visit(move(here.x, step, length, self.lower, self.upper), inverse)
+            there = self._visit(move(here.x, length * step, self.lower, self.upper), inverse)
             rise = there.value - here.value
             if rise < -1e-3 * length * gain:
                 return length, there

@@ -1,88 +1,92 @@
 """The arithmetic of one optimiser step, in plain loops, which beat NumPy at this size."""
 
-import math
-
 import numpy as np
 
 from .inputs import Array
 from .parts import compiled
 
 
-@compiled
 def best_step(
     inverse: Array, gradient: Array, x: Array, lower: Array, upper: Array, slack: Array, jacobian: Array
 ) -> tuple[Array, Array, float, Array]:
-    """Hildreth's method: adjust one Lagrange multiplier at a time until the step breaks no limit.
+    """The step that minimises the quadratic model within the limits.
 
     Returns the step, the Hessian times the step, the promised gain and the constraints' multipliers.
     """
-    k, m = len(x), len(slack)
-    normals = np.zeros((m + 2 * k, k))
-    room = np.zeros(m + 2 * k)
-    multipliers = np.zeros(m + 2 * k)
-    step, force = np.zeros(k), np.zeros(k)
-    for i in range(k):
-        normals[m + i, i], room[m + i] = 1.0, x[i] - lower[i]
-        normals[m + k + i, i], room[m + k + i] = -1.0, upper[i] - x[i]
-        force[i] = -gradient[i]
-        for j in range(m):
-            normals[j, i], room[j] = jacobian[j, i], slack[j]
-        for j in range(k):
-            step[i] -= inverse[i, j] * gradient[j]
-
-    push = np.zeros(k)
-    for _ in range(2000):
-        largest = 0.0
-        for c in range(m + 2 * k):
-            left = room[c]
-            for i in range(k):
-                left += normals[c, i] * step[i]
-            if left >= 0 and multipliers[c] == 0:
-                continue
-            give = 1e-300
-            for i in range(k):
-                push[i] = 0.0
-                for j in range(k):
-                    push[i] += inverse[i, j] * normals[c, j]
-                give += normals[c, i] * push[i]
-            change = max(-left / give, -multipliers[c])
-            multipliers[c] += change
-            largest = max(largest, abs(change) * give)
-            for i in range(k):
-                step[i] += change * push[i]
-                force[i] += change * normals[c, i]
-        if largest < 1e-12:
-            break
-
-    gain = 0.0
-    for i in range(k):
-        gain -= step[i] * (gradient[i] + 0.5 * force[i])
-    return step, force, abs(gain), multipliers[:m]
+    step, force, prices = np.zeros(len(x)), -gradient, np.zeros(len(slack) + len(x))
+    gain = _hildreth(inverse, gradient, x, lower, upper, slack, jacobian, step, force, prices)
+    return step, force, gain, prices[: len(slack)]
 
 
 @compiled
+def _hildreth(
+    inverse: Array,
+    gradient: Array,
+    x: Array,
+    lower: Array,
+    upper: Array,
+    slack: Array,
+    jacobian: Array,
+    step: Array,
+    force: Array,
+    prices: Array,
+) -> float:
+    """Hildreth's method: adjust one Lagrange multiplier at a time until the step breaks no limit."""
+    k, m = len(x), len(slack)
+    for i in range(k):
+        for j in range(k):
+            step[i] -= inverse[i, j] * gradient[j]
+    for _ in range(2000):
+        moved = False
+        for c in range(m):  # the constraints
+            left, give = slack[c], 1e-300
+            for i in range(k):
+                left += jacobian[c, i] * step[i]
+                for j in range(k):
+                    give += jacobian[c, i] * inverse[i, j] * jacobian[c, j]
+            change = -prices[c] if left > prices[c] * give else -left / give
+            prices[c] += change
+            moved |= abs(change) * give > 1e-12
+            for i in range(k):
+                force[i] += change * jacobian[c, i]
+                for j in range(k):
+                    step[i] += change * inverse[i, j] * jacobian[c, j]
+        for i in range(k):  # the bounds, whose multiplier is negative at the upper one
+            give = inverse[i, i] + 1e-300
+            free = x[i] + step[i] - prices[m + i] * give
+            excess = lower[i] - free if free < lower[i] else upper[i] - free if free > upper[i] else 0.0
+            change = excess / give - prices[m + i]
+            prices[m + i] += change
+            moved |= abs(change) * give > 1e-12
+            force[i] += change
+            for j in range(k):
+                step[j] += change * inverse[j, i]
+        if not moved:
+            break
+    gain = 0.0
+    for i in range(k):
+        gain -= step[i] * (gradient[i] + 0.5 * force[i])
+    return abs(gain)
+
+
 def breach(slack: Array) -> float:
     """By how much the constraints are broken."""
     total = 0.0
-    for value in slack:
+    for value in slack.tolist():
         total += 0.0 if value >= 0 else -value
     return total
 
 
-@compiled
-def move(x: Array, step: Array, length: float, lower: Array, upper: Array) -> Array:
-    """Take part of a step, and stay within the bounds in spite of rounding."""
-    moved = np.zeros(len(x))
-    for i in range(len(x)):
-        moved[i] = x[i] if math.isnan(step[i]) else min(max(x[i] + length * step[i], lower[i]), upper[i])
-    return moved
+def move(x: Array, step: Array, lower: Array, upper: Array) -> Array:
+    """Take a step, and stay within the bounds in spite of rounding."""
+    return np.fmin(np.fmax(x + step, lower), upper)
 
 
 @compiled
 def bfgs_update(
     inverse: Array, step: Array, force: Array, length: float, y: Array, prices: Array, turn: Array
-) -> Array:
-    """BFGS, given the changes in the gradient (y) and in the constraints' Jacobian (turn).
+) -> None:
+    """BFGS in place, given the changes in the gradient (y) and in the constraints' Jacobian (turn).
 
     If the curvature would turn negative, y is pulled towards the change that was expected.
     """
@@ -94,19 +98,18 @@ def bfgs_update(
         expected += length * step[i] * length * force[i]
         seen += length * step[i] * y[i]
     if not expected > 0:
-        return inverse
+        return
     weight = 1.0 if seen >= 0.2 * expected else 0.8 * expected / (expected - seen)
     sy = weight * seen + (1 - weight) * expected
-    hy, yhy = np.zeros(k), 0.0
     for i in range(k):
         y[i] = weight * y[i] + (1 - weight) * length * force[i]
+    hy, yhy = force, 0.0  # the force has served, and lends its memory
     for i in range(k):
+        hy[i] = 0.0
         for j in range(k):
             hy[i] += inverse[i, j] * y[j]
         yhy += y[i] * hy[i]
-    updated = np.zeros((k, k))
     for i in range(k):
         for j in range(k):
             si, sj = length * step[i], length * step[j]
-            updated[i, j] = inverse[i, j] + ((1 + yhy / sy) * si * sj - hy[i] * sj - si * hy[j]) / sy
-    return updated
+            inverse[i, j] += ((1 + yhy / sy) * si * sj - hy[i] * sj - si * hy[j]) / sy

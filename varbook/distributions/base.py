@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..core.inputs import Array, as_series, warn
 from ..core.optimizer import Optimum, Problem
-from ..core.parts import SLACK, Parameter, Part
+from ..core.parts import SLACK, Parameter, Part, compiled
 from .tail import Tail
 
 FORMER_NAMES = {
@@ -147,8 +147,10 @@ class Distribution(Part, Tail):
         shape = self.shape_values()
         risk = np.empty((2, 2, len(alphas)))
         for side, (sign, lower) in enumerate([(1, shape), (-1, self.mirror(shape))]):
-            q = self.ppf_formula(alphas, lower)  # a short position is a long position in -z
-            risk[side] = sign * q, sign * self.partial_mean(q, lower) / alphas
+            if side == 0 or lower is not shape:
+                q = self.ppf_formula(alphas, lower)  # a short position is a long position in -z
+                tail = np.array([q, self.partial_mean(q, lower) / alphas])
+            risk[side] = sign * tail
         return risk
 
     def fit(self, z: ArrayLike) -> Self:
@@ -217,6 +219,17 @@ class Distribution(Part, Tail):
 
 
 _offer_both_names(Distribution)
+
+
+@compiled
+def sum_of_logs(x: Array) -> float:
+    """Multiplying is cheaper than a logarithm, so one is taken only when the product nears overflow."""
+    total, product = 0.0, 1.0
+    for t in range(len(x)):
+        product *= x[t]
+        if not 1e-100 < product < 1e100:
+            total, product = total + math.log(product), 1.0
+    return total + math.log(product)
 
 
 def finite(value: float) -> float:

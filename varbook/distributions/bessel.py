@@ -8,14 +8,19 @@ from ..core.inputs import Array
 from ..core.parts import compiled
 
 
-@compiled
 def log_bessel_k(order: float, x: Array) -> tuple[Array, Array, Array]:
     """ln K(x) + x, and its derivatives by x and by the order, for 0.001 <= x and orders up to 12 in size.
 
     K(x) is the integral of exp(-x cosh t) cosh(order t) over t > 0. The integrand is so smooth that the
     trapezoid rule gives full precision with some twenty points, and both derivatives reuse them.
     """
-    value, d_x, d_order = np.empty(len(x)), np.empty(len(x)), np.empty(len(x))
+    value, d_x, d_order = np.empty((3, len(x)))
+    _trapezoid(order, x, value, d_x, d_order)
+    return value, d_x, d_order
+
+
+@compiled
+def _trapezoid(order: float, x: Array, value: Array, d_x: Array, d_order: Array) -> None:
     for i in range(len(x)):
         h = 0.7 / math.sqrt(x[i] + abs(order) + 8)
         sinh_step, growth = math.sinh(h / 2), math.exp(order * h)
@@ -34,4 +39,3 @@ def log_bessel_k(order: float, x: Array) -> tuple[Array, Array, Array]:
             if not term > 1e-15 * total:
                 break
         value[i], d_x[i], d_order[i] = math.log(total * h / 2), by_x / total, by_order * h / total
-    return value, d_x, d_order

@@ -100,8 +100,11 @@ class GED(Distribution):
         return _SGED.logpdf_formula(z, _unskewed(shape))
 
     def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
-        loglik, d_z, d_shape = _SGED.score(z, _unskewed(shape))
-        return loglik, d_z, d_shape[:1]
+        s = math.sqrt(_SGED.moment(2, shape))
+        x = np.abs(s * z) + 1e-100  # at the mode itself the formulas would give 0/0
+        loglik, d_x, d_k = _SGED.score_g(x, shape)
+        d_k += (len(z) + d_x @ x) / 2 * _SGED.d_log_moment(2, shape)
+        return loglik + len(z) * math.log(s), s * d_x * np.sign(z), d_k
 
     def location_scale(self, y: Array) -> Optimum:
         optimum = SGED(lam=0, **self.fixed).location_scale(y)

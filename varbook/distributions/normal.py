@@ -6,19 +6,9 @@ import numpy as np
 from scipy import special
 
 from ..core.inputs import Array
-from ..core.parts import compiled
 from .base import Distribution
 
 LOG_2PI = math.log(2 * math.pi)
-
-
-@compiled
-def _score(z: Array) -> tuple[float, Array, Array]:
-    loglik, d_z = 0.0, np.empty(len(z))
-    for t in range(len(z)):
-        loglik -= 0.5 * (LOG_2PI + z[t] * z[t])
-        d_z[t] = -z[t]
-    return loglik, d_z, np.empty(0)
 
 
 class Normal(Distribution):
@@ -36,7 +26,7 @@ class Normal(Distribution):
         return -0.5 * (LOG_2PI + z * z)
 
     def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
-        return _score(z)
+        return -0.5 * (len(z) * LOG_2PI + z.dot(z)), -z, np.empty(0)
 
     def cdf_formula(self, z: Array, shape: Array) -> Array:
         return special.ndtr(z)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from ..core.inputs import Array, Seed
-from ..core.parts import Parameter
-from .base import Distribution
+from ..core.parts import Parameter, compiled
+from .base import Distribution, sum_of_logs
 
 NU = Parameter("nu", 2.05, 500.0)
 
@@ -21,6 +21,32 @@ def _absolute_moment(order: int, nu: float) -> float:
         return math.inf
     gammas = math.lgamma((order + 1) / 2) + math.lgamma((nu - order) / 2) - math.lgamma(nu / 2)
     return (nu - 2) ** (order / 2) * math.exp(gammas) / math.sqrt(math.pi)
+
+
+@compiled
+def _sums(
+    z: Array, nu: float, kappa: float, m: float, s: float, d_z: Array
+) -> tuple[float, float, float, float]:
+    """Fill in the derivative of -(nu + 1)/2 ln(1 + x^2 / (nu - 2)), where x is y = m + s z unstretched.
+
+    Returns the sum of those logarithms, and the sums of the derivative by y times 1, z and |y|.
+    """
+    left, right = kappa * kappa / (nu - 2), 1 / (kappa * kappa * (nu - 2))
+    for t in range(len(z)):
+        y = m + s * z[t]
+        d_z[t] = 1 + y * y * (left if y < 0 else right)
+    logs, plain, by_z, by_size = sum_of_logs(d_z), 0.0, 0.0, 0.0
+    for t in range(len(z)):
+        y = m + s * z[t]
+        d_y = -(nu + 1) * y * (left if y < 0 else right) / d_z[t]
+        plain, by_z, by_size, d_z[t] = plain + d_y, by_z + d_y * z[t], by_size + d_y * abs(y), s * d_y
+    return logs, plain, by_z, by_size
+
+
+def _t_score(nu: float, n: int, logs: float, by_y: float) -> tuple[float, float]:
+    """The log-likelihood and its derivative by nu, given two of those sums."""
+    d_constant = special.digamma((nu + 1) / 2) - special.digamma(nu / 2) - 1 / (nu - 2)
+    return n * _log_constant(nu) - (nu + 1) / 2 * logs, (n * d_constant - logs - by_y / (nu - 2)) / 2
 
 
 class StudentT(Distribution):
@@ -45,13 +71,10 @@ class StudentT(Distribution):
         return _log_constant(nu) - (nu + 1) / 2 * np.log1p(z * z / (nu - 2))
 
     def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
-        nu, n = float(shape[0]), len(z)
-        kernel = nu - 2 + z * z
-        logs = np.log(kernel).sum() - n * math.log(nu - 2)
-        d_z = -(nu + 1) * z / kernel
-        d_constant = special.digamma((nu + 1) / 2) - special.digamma(nu / 2) - 1 / (nu - 2)
-        d_nu = (n * d_constant - logs - (z * d_z).sum() / (nu - 2)) / 2
-        return n * _log_constant(nu) - (nu + 1) / 2 * logs, d_z, np.array([d_nu])
+        nu, d_z = float(shape[0]), np.empty(len(z))
+        logs, _, by_z, _ = _sums(z, nu, 1.0, 0.0, 1.0, d_z)
+        loglik, d_nu = _t_score(nu, len(z), logs, by_z)
+        return loglik, d_z, np.array([d_nu])
 
     def cdf_formula(self, z: Array, shape: Array) -> Array:
         nu = shape[0]
@@ -81,7 +104,7 @@ _T = StudentT()
 def _skewing(shape: Array) -> tuple[float, float, float]:
     """Kappa, and the mean m and standard deviation s of the stretched t."""
     kappa = math.exp(shape[1])
-    m = _absolute_moment(1, shape[0]) * (kappa - 1 / kappa)
+    m = _absolute_moment(1, float(shape[0])) * (kappa - 1 / kappa)
     return kappa, m, math.sqrt(kappa**2 + kappa**-2 - 1 - m * m)
 
 
@@ -116,22 +139,20 @@ class SkewT(Distribution):
         )
 
     def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
-        nu, n = float(shape[0]), len(z)
+        nu, n, d_z = float(shape[0]), len(z), np.empty(len(z))
         kappa, m, s = _skewing(shape)
-        y = m + s * z
-        squeeze = np.where(y < 0, kappa, 1 / kappa)
-        loglik, d_x, (d_nu,) = _T.score(y * squeeze, shape)
-        d_y = d_x * squeeze
-        d_s = n / s + (d_y * z).sum()
-        d_m = d_y.sum() - d_s * m / s
+        logs, plain, by_z, by_size = _sums(z, nu, kappa, m, s, d_z)
+        loglik, d_nu = _t_score(nu, n, logs, m * plain + s * by_z)
+        d_s = n / s + by_z
+        d_m = plain - d_s * m / s
         d_nu += d_m * m * (special.digamma((nu - 1) / 2) - special.digamma(nu / 2) + 1 / (nu - 2)) / 2
         d_log_skew = (
             d_m * _absolute_moment(1, nu) * (kappa + 1 / kappa)
             + d_s * (kappa**2 - kappa**-2) / s
-            - (d_y * np.abs(y)).sum()
+            - by_size
             - n * math.tanh(shape[1])
         )
-        return loglik + n * math.log(2 * s / (kappa + 1 / kappa)), s * d_y, np.array([d_nu, d_log_skew])
+        return loglik + n * math.log(2 * s / (kappa + 1 / kappa)), d_z, np.array([d_nu, d_log_skew])
 
     def cdf_formula(self, z: Array, shape: Array) -> Array:
         kappa, m, s = _skewing(shape)
@@ -151,6 +172,17 @@ class SkewT(Distribution):
         beyond = 2 * _T.partial_mean(np.where(y < 0, y * kappa, -y / kappa), shape)
         mean_y = np.where(y < 0, left * beyond / kappa, m + (1 - left) * beyond * kappa)
         return (mean_y - m * self.cdf_formula(q, shape)) / s
+
+    def risk(self, alphas: Array) -> Array:
+        shape = self.shape_values()
+        kappa, m, s = _skewing(shape)
+        # A tail that ends before the mode is the t's own tail, stretched.
+        stretch = np.array([[1 / kappa], [-kappa]])
+        p = alphas * (1 + stretch**-2) / 2
+        if p.max() > 0.5:
+            return super().risk(alphas)
+        x = _T.ppf_formula(p, shape)
+        return (np.array([x, _T.partial_mean(x, shape) / p]) * stretch - m).swapaxes(0, 1) / s
 
     def skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
         nu = float(shape[0])

@@ -7,27 +7,25 @@ import numpy as np
 from ..core.inputs import Array
 from ..core.parts import SLACK, compiled
 from ..distributions import Distribution
+from ..distributions.base import sum_of_logs
 from ..mean import Mean
 from ..volatility import VarianceModel
 
 
 @compiled
-def _standardise(e: Array, sigma2: Array) -> Array:
-    z = np.empty(len(e))
+def _standardise(e: Array, sigma2: Array, z: Array, precision: Array) -> None:
+    """Fill in z and its precision, which is 1 / sigma."""
     for t in range(len(e)):
-        z[t] = e[t] / math.sqrt(sigma2[t])
-    return z
+        precision[t] = 1 / math.sqrt(sigma2[t])
+        z[t] = e[t] * precision[t]
 
 
 @compiled
-def _chain(z: Array, d_z: Array, sigma2: Array) -> tuple[Array, Array]:
-    """Derivatives of ln f(e / sigma) - ln sigma by the shock and by the variance."""
-    d_e, d_sigma2 = np.empty(len(z)), np.empty(len(z))
+def _chain(z: Array, d_z: Array, precision: Array, d_e: Array, d_sigma2: Array) -> None:
+    """Fill in the derivatives of ln f(e / sigma) - ln sigma by the shock and by the variance."""
     for t in range(len(z)):
-        precision = 1 / sigma2[t]
-        d_e[t] = d_z[t] * math.sqrt(precision)
-        d_sigma2[t] = -(1 + z[t] * d_z[t]) * precision / 2
-    return d_e, d_sigma2
+        d_e[t] = d_z[t] * precision[t]
+        d_sigma2[t] = -(1 + z[t] * d_z[t]) * precision[t] * precision[t] / 2
 
 
 class Likelihood:
@@ -85,19 +83,22 @@ class Likelihood:
         """Each day's log-likelihood."""
         e, sigma2 = self.filter(params, r, len(r))
         shape = self.split(params)[2]
-        return self.distribution.logpdf_formula(_standardise(e, sigma2), shape) - np.log(sigma2[:-1]) / 2
+        sigma = np.sqrt(sigma2[:-1])
+        return self.distribution.logpdf_formula(e / sigma, shape) - np.log(sigma)
 
     def evaluate(self, params: Array, r: Array) -> tuple[float, Array, Array, Array]:
         """The log-likelihood, its gradient, and what :meth:`filter` returns."""
         of_mean, of_variance, shape = self.split(params)
         e = self.mean.residuals(of_mean, r)
         sigma2 = self.variance.recursion(of_variance, e, len(r))
-        z = _standardise(e, sigma2)
+        n = len(r)
+        z, precision, d_e, d_sigma2 = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
+        _standardise(e, sigma2, z, precision)
         loglik, d_z, d_shape = self.distribution.score(z, shape)
-        loglik -= np.add.reduce(np.log(sigma2[:-1])) / 2
+        loglik += sum_of_logs(precision)
         if not math.isfinite(loglik):
             return -math.inf, np.full(len(params), np.nan), e, sigma2
-        d_e, d_sigma2 = _chain(z, d_z, sigma2)
+        _chain(z, d_z, precision, d_e, d_sigma2)
         try:
             d_variance, d_e_later = self.variance.gradient(of_variance, e, sigma2, d_sigma2)
         except NotImplementedError:

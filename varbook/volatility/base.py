@@ -5,9 +5,24 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ..core.inputs import Array
-from ..core.parts import SLACK, Parameter, Part
+from ..core.parts import SLACK, Parameter, Part, compiled
 
 OMEGA = Parameter("omega", 1e-8, np.inf, step=1e-6, has_units=True)
+
+
+def paths(first: float, constant: float | Array, growth: float | Array) -> Array:
+    """x[t + 1] = constant[t] + growth[t] x[t] along each row, where one of the two is paths by days."""
+    constant, growth = np.broadcast_arrays(constant, growth)
+    x = np.full(growth.shape, first)
+    _fill_paths(x, np.ascontiguousarray(constant), np.ascontiguousarray(growth))
+    return x
+
+
+@compiled
+def _fill_paths(x: Array, constant: Array, growth: Array) -> None:
+    for path in range(x.shape[0]):
+        for t in range(x.shape[1] - 1):
+            x[path, t + 1] = constant[path, t] + growth[path, t] * x[path, t]
 
 
 class VarianceModel(Part, ABC):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.inputs import Array
 from ..core.parts import Parameter, compiled
-from .base import VarianceModel
+from .base import VarianceModel, paths
 
 MEAN_ABS = math.sqrt(2 / math.pi)
 LOG_OMEGA = Parameter("omega", -np.inf, np.inf, step=1e-6, has_units=True)
@@ -20,54 +20,40 @@ def shock_news(z: Array, theta: float, gamma: float) -> Array:
 
 
 @compiled
-def _recursion(params: Array, e: Array, m: int) -> Array:
+def _recursion(params: Array, e: Array, start: float, sigma2: Array) -> None:
     omega, theta, gamma, beta = params[0], params[1], params[2], params[3]
-    start = 0.0
-    for t in range(m):
-        start += e[t] ** 2 / m
-    path = np.empty(len(e) + 1)
     log_sigma2 = omega + beta * math.log(start)
     for t in range(len(e)):
-        path[t] = log_sigma2
-        news = (theta * e[t] + gamma * abs(e[t])) * math.exp(-log_sigma2 / 2) - gamma * MEAN_ABS
+        precision = math.exp(-log_sigma2 / 2)
+        sigma2[t] = 1 / (precision * precision)
+        news = (theta * e[t] + gamma * abs(e[t])) * precision - gamma * MEAN_ABS
         log_sigma2 = omega + news + beta * log_sigma2
-    path[-1] = log_sigma2
-    return path
+    sigma2[len(e)] = math.exp(log_sigma2)
 
 
 @compiled
 def _gradient(
-    params: Array, e: Array, sigma2: Array, log_sigma2: Array, d_sigma2: Array
-) -> tuple[Array, Array]:
-    theta, gamma, beta, n = params[1], params[2], params[3], len(e)
-    z, d_e, total = np.empty(n), np.empty(n), np.zeros(n + 1)
+    params: Array, e: Array, start: float, sigma2: Array, d_sigma2: Array, z: Array, d_e: Array
+) -> tuple[float, ...]:
+    omega, theta, gamma, beta, n = params[0], params[1], params[2], params[3], len(e)
     for t in range(n):
         z[t] = e[t] / math.sqrt(sigma2[t])
-    later = 0.0
+    total = 0.0  # the derivative by tomorrow's log variance, with its effect on all later days
     for t in range(n - 1, -1, -1):  # today's variance acts on tomorrow's directly and by shrinking z
-        total[t] = later = d_sigma2[t] * sigma2[t] + (beta - (theta * z[t] + gamma * abs(z[t])) / 2) * later
-    d_omega = d_theta = d_gamma = d_beta = start = 0.0
+        d_e[t] = total
+        total = d_sigma2[t] * sigma2[t] + (beta - (theta * z[t] + gamma * abs(z[t])) / 2) * total
+    d_omega, d_theta, d_gamma, d_beta = total, 0.0, 0.0, total * math.log(start)
+    log_sigma2 = omega + beta * math.log(start)
     for t in range(n):
-        d_omega += total[t]
-        d_theta += total[t + 1] * z[t]
-        d_gamma += total[t + 1] * (abs(z[t]) - MEAN_ABS)
-        d_beta += total[t + 1] * log_sigma2[t]
-        start += e[t] ** 2 / n
+        d_omega += d_e[t]
+        d_theta += d_e[t] * z[t]
+        d_gamma += d_e[t] * (abs(z[t]) - MEAN_ABS)
+        d_beta += d_e[t] * log_sigma2
+        log_sigma2 = omega + theta * z[t] + gamma * (abs(z[t]) - MEAN_ABS) + beta * log_sigma2
     for t in range(n):
         slope = theta + (gamma if e[t] > 0 else -gamma)
-        d_e[t] = total[t + 1] * slope / math.sqrt(sigma2[t]) + later * beta * 2 / (n * start) * e[t]
-    return np.array((d_omega, d_theta, d_gamma, d_beta + later * math.log(start))), d_e
-
-
-@compiled
-def _simulate(omega: float, beta: float, news: Array, first: float) -> Array:
-    log_sigma2 = np.empty(news.shape)
-    for path in range(len(news)):
-        today = first
-        for t in range(news.shape[1]):
-            log_sigma2[path, t] = today
-            today = omega + news[path, t] + beta * today
-    return log_sigma2
+        d_e[t] = d_e[t] * slope / math.sqrt(sigma2[t]) + total * beta * 2 / (n * start) * e[t]
+    return d_omega, d_theta, d_gamma, d_beta
 
 
 class EGARCH(VarianceModel):
@@ -86,14 +72,17 @@ class EGARCH(VarianceModel):
     starts = ((0.0, 0.0, 0.15, 0.98), (0.0, 0.0, 0.25, 0.7))
 
     def recursion(self, params: Array, e: Array, m: int) -> Array:
-        return np.exp(_recursion(params, e, m))
+        _recursion(params, e, e[:m].dot(e[:m]) / m, sigma2 := np.empty(len(e) + 1))
+        return sigma2
 
     def gradient(self, params: Array, e: Array, sigma2: Array, d_sigma2: Array) -> tuple[Array, Array]:
-        return _gradient(params, e, sigma2, np.log(sigma2), d_sigma2)
+        z, d_e = np.empty(len(e)), np.empty(len(e))
+        return np.array(_gradient(params, e, e.dot(e) / len(e), sigma2, d_sigma2, z, d_e)), d_e
 
     def simulate(self, params: Array, e: Array, m: int, z: Array) -> Array:
         omega, theta, gamma, beta = params
-        return np.exp(_simulate(omega, beta, shock_news(z, theta, gamma), _recursion(params, e, m)[-1]))
+        first = np.log(self.recursion(params, e, m)[-1])
+        return np.exp(paths(first, omega + shock_news(z, theta, gamma), beta))
 
     def rescale(self, params: Array, factor: float) -> Array:
         rescaled = params.copy()

@@ -24,7 +24,7 @@ def _pass_on(w: Array, x: Array, t: int) -> None:
     """
     a, b, c, d, e, f, g, h = x[t - 1], x[t - 2], x[t - 3], x[t - 4], x[t - 5], x[t - 6], x[t - 7], x[t - 8]
     rest = x[t:]
-    for j in range(min(len(rest), len(w) - BLOCK)):
+    for j in range(len(rest) if len(rest) < len(w) - BLOCK else len(w) - BLOCK):
         near = w[j] * a + w[j + 1] * b + w[j + 2] * c + w[j + 3] * d
         rest[j] += near + w[j + 4] * e + w[j + 5] * f + w[j + 6] * g + w[j + 7] * h
 
@@ -39,10 +39,9 @@ def _gather(w: Array, x: Array, t: int) -> float:
 
 
 @compiled
-def _recursion(params: Array, weights: Array, constant: float, e: Array) -> Array:
-    """``e`` is in units of the start-up volatility."""
+def _recursion(params: Array, weights: Array, constant: float, e: Array, u: Array) -> None:
+    """``e`` is in units of the start-up volatility. Until day t, u[t] collects the sum of earlier u."""
     theta, gamma, psi = params[1], params[2], params[5]
-    u = np.zeros(len(e) + 1)  # until day t is reached, u[t] collects the weighted sum of earlier u
     g1 = g2 = 0.0
     for t in range(len(e)):
         u[t] += _gather(weights, u, t) + constant + g1 + psi * g2
@@ -51,14 +50,12 @@ def _recursion(params: Array, weights: Array, constant: float, e: Array) -> Arra
         if (t + 1) % BLOCK == 0:
             _pass_on(weights, u, t + 1)
     u[-1] += _gather(weights, u, len(e)) + constant + g1 + psi * g2
-    return u
 
 
 @compiled
-def _totals(weights: Array, psi: float, d_u: Array, g_by_u: Array) -> Array:
+def _totals(weights: Array, psi: float, d_u: Array, g_by_u: Array, total: Array) -> None:
     """The derivative by each day's u with its effect on all later days, last day first."""
     n = len(d_u)
-    total = np.zeros(n)
     next1 = next2 = 0.0
     for back in range(n):
         t = n - 1 - back
@@ -66,17 +63,15 @@ def _totals(weights: Array, psi: float, d_u: Array, g_by_u: Array) -> Array:
         next1, next2 = total[back], next1
         if (back + 1) % BLOCK == 0:
             _pass_on(weights, total, back + 1)
-    return total
 
 
 @compiled
-def _simulate(weights: Array, u: Array) -> Array:
+def _simulate(weights: Array, u: Array) -> None:
     for path in u:
         for t in range(len(path)):
             path[t] += _gather(weights, path, t)
             if (t + 1) % BLOCK == 0:
                 _pass_on(weights, path, t + 1)
-    return u
 
 
 class FIEGARCH(FractionalModel):
@@ -133,42 +128,44 @@ class FIEGARCH(FractionalModel):
         return weights, omega / (1 - beta) - np.log(start)
 
     def recursion(self, params: Array, e: Array, m: int) -> Array:
-        start = (e[:m] ** 2).sum() / m
+        start = e[:m].dot(e[:m]) / m
         weights, gap = self._polynomial(params, start)
-        return start * np.exp(_recursion(params, weights, gap * (1 - weights.sum()), e / np.sqrt(start)))
+        _recursion(params, weights, gap * (1 - weights.sum()), e / np.sqrt(start), u := np.zeros(len(e) + 1))
+        return start * np.exp(u)
 
     def gradient(self, params: Array, e: Array, sigma2: Array, d_sigma2: Array) -> tuple[Array, Array]:
         omega, theta, gamma, beta, d, psi = params
         n, lags, sigma2 = len(e), self.truncation, sigma2[:-1]
-        start, sigma = (e**2).sum() / n, np.sqrt(sigma2)
+        start, sigma = e.dot(e) / n, np.sqrt(sigma2)
         weights, gap = self._polynomial(params, start)
         z, d_log_sigma2 = e / sigma, d_sigma2 * sigma2
         slope = theta + np.copysign(gamma, z)
-        total = np.zeros(n + 2)
-        total[:n] = _totals(weights, psi, d_log_sigma2, -slope * z / 2)[::-1]
+        _totals(weights, psi, d_log_sigma2, -slope * z / 2, backwards := np.zeros(n))
+        total = np.concatenate((backwards[::-1], (0.0, 0.0)))
         d_g, size, d_constant = total[1:-1] + psi * total[2:], np.abs(z) - MEAN_ABS, total.sum()
         d_gap = d_constant * (1 - weights.sum())
         d_weights = lagged_sum_gradient(total[:n], lags, np.log(sigma2 / start))[0, :lags] - gap * d_constant
         d_beta, d_d, _ = arch_weights_gradient(beta, d, 0.0, d_weights)
         d_params = [
             d_gap / (1 - beta),
-            (d_g * z).sum(),
-            (d_g * size).sum(),
+            d_g.dot(z),
+            d_g.dot(size),
             d_beta + d_gap * omega / (1 - beta) ** 2,
             d_d,
-            (total[2:] * (theta * z + gamma * size)).sum(),
+            total[2:].dot(theta * z + gamma * size),
         ]
         d_e = d_g * slope / sigma
-        d_log_start = d_log_sigma2.sum() - (d_e * e).sum() / 2 - d_gap
+        d_log_start = d_log_sigma2.sum() - d_e.dot(e) / 2 - d_gap
         return np.array(d_params), d_e + 2 * d_log_start / (n * start) * e
 
     def simulate(self, params: Array, e: Array, m: int, z: Array) -> Array:
         _, theta, gamma, _, _, psi = params
-        start, sigma2 = (e[:m] ** 2).sum() / m, self.recursion(params, e, m)[:-1]
+        start, sigma2 = e[:m].dot(e[:m]) / m, self.recursion(params, e, m)[:-1]
         weights, gap = self._polynomial(params, start)
         known = gap * (1 - weights.sum()) + lagged_sum(weights, np.log(sigma2 / start), z.shape[1])[len(e) :]
         g = shock_news(np.hstack([np.tile((e / np.sqrt(sigma2))[-2:], (len(z), 1)), z]), theta, gamma)
-        return start * np.exp(_simulate(weights, known + g[:, 1:-1] + psi * g[:, :-2]))
+        _simulate(weights, u := known + g[:, 1:-1] + psi * g[:, :-2])
+        return start * np.exp(u)
 
     def rescale(self, params: Array, factor: float) -> Array:
         return EGARCH().rescale(params, factor)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.inputs import Array
 from ..core.parts import SLACK, Parameter, compiled
-from .aparch import DELTA, GAMMA, power_gradient, power_news, power_news_gradient
+from .aparch import DELTA, GAMMA, log_size, news_gradient, power_gradient, power_news
 from .base import OMEGA
 from .fractional import (
     FractionalModel,
@@ -19,19 +19,14 @@ from .fractional import (
 
 
 @compiled
-def _simulate(weights: Array, known: Array, unit_news: Array, start: float) -> Array:
-    """Add each path's own news to ``known``, the part that the history contributes."""
-    power = np.empty(unit_news.shape)
-    days = len(known)
+def _simulate(weights: Array, unit_news: Array, start: float, power: Array) -> None:
+    """Add each path's own news to ``power``, which comes with the part that the history contributes."""
     for path in range(len(power)):
         today = power[path]
-        for t in range(days):
-            today[t] = known[t]
-        for t in range(days):
+        for t in range(len(today)):
             news, later = today[t] * unit_news[path, t] - start, today[t + 1 :]
-            for j in range(min(len(weights), len(later))):
+            for j in range(len(weights) if len(weights) < len(later) else len(later)):
                 later[j] += weights[j] * news
-    return power
 
 
 class FIGARCH(FractionalModel):
@@ -124,7 +119,8 @@ class FIGARCH(FractionalModel):
     def _continue(self, params: Array, news: Array, m: int, unit_news: Array) -> Array:
         known = self._filter(params, news, m, unit_news.shape[1])[len(news) :]
         weights = arch_weights(params[1], params[2], params[3], self.truncation)
-        return _simulate(weights, known, unit_news, news[:m].sum() / m)
+        _simulate(weights, unit_news, news[:m].sum() / m, power := np.tile(known, (len(unit_news), 1)))
+        return power
 
     def recursion(self, params: Array, e: Array, m: int) -> Array:
         return self._filter(params, e * e, m)
@@ -160,14 +156,15 @@ class FIAPARCH(FIGARCH):
     def recursion(self, params: Array, e: Array, m: int) -> Array:
         gamma, delta = params[4:]
         power = self._filter(params, power_news(e, gamma, delta), m)
-        return np.where(power > 0, np.abs(power) ** (2 / delta), np.nan)
+        return np.exp(2 / delta * np.log(np.where(power > 0, power, np.nan)))
 
     def gradient(self, params: Array, e: Array, sigma2: Array, d_sigma2: Array) -> tuple[Array, Array]:
         gamma, delta = params[4:]
-        news = power_news(e, gamma, delta)
+        logs = log_size(e, gamma)
+        news = np.exp(delta * logs)
         _, d_power, d_delta = power_gradient(sigma2, d_sigma2, delta)
         d_params, d_news = self._filter_gradient(params, news, d_power)
-        d_gamma, d_delta_news, d_e = power_news_gradient(e, gamma, delta, news, d_news)
+        d_gamma, d_delta_news = news_gradient(e, gamma, delta, logs, d_e := d_news * news)
         return np.array([*d_params, d_gamma, d_delta + d_delta_news]), d_e
 
     def simulate(self, params: Array, e: Array, m: int, z: Array) -> Array:

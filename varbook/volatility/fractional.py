@@ -1,5 +1,7 @@
 """Long lag polynomials: the weights of a fractional filter, and sums over a thousand lags."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import fft
 
@@ -8,17 +10,20 @@ from ..core.parts import compiled
 from .base import VarianceModel
 
 
-@compiled
 def arch_weights(phi: float, d: float, beta: float, lags: int) -> Array:
     """The weights of 1 - (1 - phi L)(1 - L)^d / (1 - beta L); element j is for lag j + 1."""
-    weights = np.empty(lags)
+    _fill_weights(phi, d, beta, weights := np.empty(lags))
+    return weights
+
+
+@compiled
+def _fill_weights(phi: float, d: float, beta: float, weights: Array) -> None:
     pi = d
     weights[0] = weight = phi - beta + d
-    for j in range(2, lags + 1):
+    for j in range(2, len(weights) + 1):
         ratio = (j - 1 - d) / j  # pi_j / pi_(j-1)
         weights[j - 1] = weight = beta * weight + (ratio - phi) * pi
         pi *= ratio
-    return weights
 
 
 @compiled
@@ -40,12 +45,14 @@ def arch_weights_gradient(phi: float, d: float, beta: float, d_weights: Array) -
     return d_phi, d_d, d_beta
 
 
-def _transforms(size: int, *series: Array) -> tuple[np.ndarray, int]:
-    size = fft.next_fast_len(size, real=True)
-    padded = np.zeros((len(series), size))
-    for row, values in zip(padded, series, strict=True):
-        row[: len(values)] = values
-    return fft.rfft(padded), size
+def _transform(values: Array, size: int) -> np.ndarray:
+    return _remembered(np.asarray(values, dtype=float).tobytes(), size)
+
+
+@lru_cache(maxsize=4)
+def _remembered(values: bytes, size: int) -> np.ndarray:
+    """A gradient needs the same two transforms as the recursion before it."""
+    return fft.rfft(np.frombuffer(values), size)
 
 
 def lagged_sum(weights: Array, x: Array, ahead: int = 1) -> Array:
@@ -53,17 +60,19 @@ def lagged_sum(weights: Array, x: Array, ahead: int = 1) -> Array:
 
     Outside its range x is 0. A Fourier transform does the convolution in a fraction of the time of a loop.
     """
-    (w_hat, x_hat), size = _transforms(len(x) + len(weights), weights, x)
+    size = fft.next_fast_len(len(x) + len(weights), real=True)
+    product = _transform(weights, size) * _transform(x, size)
     sums = np.zeros(len(x) + ahead)
     reach = min(len(sums), size) - 1
-    sums[1 : reach + 1] = fft.irfft(w_hat * x_hat, size)[:reach]
+    sums[1 : reach + 1] = fft.irfft(product, size)[:reach]
     return sums
 
 
 def lagged_sum_gradient(d_sums: Array, lags: int, *factors: Array) -> Array:
     """Reverse :func:`lagged_sum`: given x, a row of derivatives by the weights, and the other way round."""
-    transforms, size = _transforms(len(d_sums) + lags, d_sums[1:], *factors)
-    return fft.irfft(transforms[0] * transforms[1:].conj(), size)
+    size = fft.next_fast_len(len(d_sums) + lags, real=True)
+    transforms = np.conj([_transform(factor, size) for factor in factors])
+    return fft.irfft(fft.rfft(d_sums[1:], size) * transforms, size)
 
 
 class FractionalModel(VarianceModel):

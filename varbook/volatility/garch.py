@@ -4,26 +4,23 @@ import numpy as np
 
 from ..core.inputs import Array
 from ..core.parts import Parameter, compiled
-from .base import OMEGA, VarianceModel
+from .base import OMEGA, VarianceModel, paths
 
 
 @compiled
-def _recursion(params: Array, e: Array, m: int) -> Array:
+def _recursion(params: Array, e: Array, m: int, sigma2: Array) -> None:
     omega, alpha, beta = params[0], params[1], params[2]
     start = 0.0
     for t in range(m):
         start += e[t] ** 2 / m
-    sigma2 = np.empty(len(e) + 1)
     sigma2[0] = today = omega + alpha * start + beta * start
     for t in range(len(e)):
         sigma2[t + 1] = today = omega + alpha * e[t] ** 2 + beta * today
-    return sigma2
 
 
 @compiled
-def _gradient(params: Array, e: Array, sigma2: Array, d_sigma2: Array) -> tuple[Array, Array]:
+def _gradient(params: Array, e: Array, sigma2: Array, d_sigma2: Array, d_e: Array) -> tuple[float, ...]:
     alpha, beta, n = params[1], params[2], len(e)
-    d_e = np.empty(n)
     d_omega = d_alpha = d_beta = start = 0.0
     total = 0.0  # the derivative by tomorrow's variance, with its effect on all later days
     for t in range(n - 1, -1, -1):
@@ -35,19 +32,7 @@ def _gradient(params: Array, e: Array, sigma2: Array, d_sigma2: Array) -> tuple[
         start += e[t] ** 2 / n
     for t in range(n):
         d_e[t] += total * (alpha + beta) * 2 * e[t] / n
-    return np.array((d_omega + total, d_alpha + total * start, d_beta + total * start)), d_e
-
-
-@compiled
-def _simulate(params: Array, first: float, z: Array) -> Array:
-    omega, alpha, beta = params[0], params[1], params[2]
-    sigma2 = np.empty(z.shape)
-    for path in range(len(z)):
-        today = first
-        for t in range(z.shape[1]):
-            sigma2[path, t] = today
-            today = omega + (alpha * z[path, t] ** 2 + beta) * today
-    return sigma2
+    return d_omega + total, d_alpha + total * start, d_beta + total * start
 
 
 class GARCH(VarianceModel):
@@ -72,13 +57,19 @@ class GARCH(VarianceModel):
         return np.array([1 - params[1] - params[2]]), self._JACOBIAN
 
     def recursion(self, params: Array, e: Array, m: int) -> Array:
-        return _recursion(params, e, m)
+        _recursion(params, e, m, sigma2 := np.empty(len(e) + 1))
+        return sigma2
 
     def gradient(self, params: Array, e: Array, sigma2: Array, d_sigma2: Array) -> tuple[Array, Array]:
-        return _gradient(params, e, sigma2, d_sigma2)
+        d_e = np.empty(len(e))
+        return np.array(_gradient(params, e, sigma2, d_sigma2, d_e)), d_e
 
     def simulate(self, params: Array, e: Array, m: int, z: Array) -> Array:
-        return _simulate(params, _recursion(params, e, m)[-1], z)
+        omega, alpha, beta = params
+        return paths(self.recursion(params, e, m)[-1], omega, alpha * z**2 + beta)
+
+
+_GARCH = GARCH()
 
 
 class IGARCH(VarianceModel):
@@ -94,14 +85,14 @@ class IGARCH(VarianceModel):
         return np.array([params[0], params[1], 1 - params[1]])
 
     def recursion(self, params: Array, e: Array, m: int) -> Array:
-        return _recursion(self._as_garch(params), e, m)
+        return _GARCH.recursion(self._as_garch(params), e, m)
 
     def gradient(self, params: Array, e: Array, sigma2: Array, d_sigma2: Array) -> tuple[Array, Array]:
-        (d_omega, d_alpha, d_beta), d_e = _gradient(self._as_garch(params), e, sigma2, d_sigma2)
+        (d_omega, d_alpha, d_beta), d_e = _GARCH.gradient(self._as_garch(params), e, sigma2, d_sigma2)
         return np.array([d_omega, d_alpha - d_beta]), d_e
 
     def simulate(self, params: Array, e: Array, m: int, z: Array) -> Array:
-        return GARCH().simulate(self._as_garch(params), e, m, z)
+        return _GARCH.simulate(self._as_garch(params), e, m, z)
 
 
 class RiskMetrics(VarianceModel):
@@ -125,10 +116,10 @@ class RiskMetrics(VarianceModel):
         self._as_garch = np.array([0.0, 1 - decay, decay])
 
     def recursion(self, params: Array, e: Array, m: int) -> Array:
-        return _recursion(self._as_garch, e, m)
+        return _GARCH.recursion(self._as_garch, e, m)
 
     def gradient(self, params: Array, e: Array, sigma2: Array, d_sigma2: Array) -> tuple[Array, Array]:
-        return np.empty(0), _gradient(self._as_garch, e, sigma2, d_sigma2)[1]
+        return np.empty(0), _GARCH.gradient(self._as_garch, e, sigma2, d_sigma2)[1]
 
     def simulate(self, params: Array, e: Array, m: int, z: Array) -> Array:
-        return GARCH().simulate(self._as_garch, e, m, z)
+        return _GARCH.simulate(self._as_garch, e, m, z)

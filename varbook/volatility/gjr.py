@@ -4,26 +4,23 @@ import numpy as np
 
 from ..core.inputs import Array
 from ..core.parts import Parameter, compiled
-from .base import OMEGA, VarianceModel
+from .base import OMEGA, VarianceModel, paths
 
 
 @compiled
-def _recursion(params: Array, e: Array, m: int) -> Array:
+def _recursion(params: Array, e: Array, m: int, sigma2: Array) -> None:
     omega, alpha, gamma, beta = params[0], params[1], params[2], params[3]
     start = 0.0
     for t in range(m):
         start += e[t] ** 2 / m
-    sigma2 = np.empty(len(e) + 1)
     sigma2[0] = today = omega + (alpha + gamma / 2) * start + beta * start
     for t in range(len(e)):
         sigma2[t + 1] = today = omega + (alpha + gamma * (e[t] < 0)) * e[t] ** 2 + beta * today
-    return sigma2
 
 
 @compiled
-def _gradient(params: Array, e: Array, sigma2: Array, d_sigma2: Array) -> tuple[Array, Array]:
+def _gradient(params: Array, e: Array, sigma2: Array, d_sigma2: Array, d_e: Array) -> tuple[float, ...]:
     alpha, gamma, beta, n = params[1], params[2], params[3], len(e)
-    d_e = np.empty(n)
     d_omega = d_alpha = d_gamma = d_beta = start = total = 0.0
     for t in range(n - 1, -1, -1):
         d_omega += total
@@ -36,19 +33,7 @@ def _gradient(params: Array, e: Array, sigma2: Array, d_sigma2: Array) -> tuple[
     for t in range(n):
         d_e[t] += total * (alpha + gamma / 2 + beta) * 2 * e[t] / n
     first = total * start
-    return np.array((d_omega + total, d_alpha + first, d_gamma + first / 2, d_beta + first)), d_e
-
-
-@compiled
-def _simulate(params: Array, first: float, z: Array) -> Array:
-    omega, alpha, gamma, beta = params[0], params[1], params[2], params[3]
-    sigma2 = np.empty(z.shape)
-    for path in range(len(z)):
-        today = first
-        for t in range(z.shape[1]):
-            sigma2[path, t] = today
-            today = omega + ((alpha + gamma * (z[path, t] < 0)) * z[path, t] ** 2 + beta) * today
-    return sigma2
+    return d_omega + total, d_alpha + first, d_gamma + first / 2, d_beta + first
 
 
 class GJR(VarianceModel):
@@ -71,10 +56,13 @@ class GJR(VarianceModel):
         return np.array([alpha + gamma, 1 - alpha - gamma / 2 - beta]), self._JACOBIAN
 
     def recursion(self, params: Array, e: Array, m: int) -> Array:
-        return _recursion(params, e, m)
+        _recursion(params, e, m, sigma2 := np.empty(len(e) + 1))
+        return sigma2
 
     def gradient(self, params: Array, e: Array, sigma2: Array, d_sigma2: Array) -> tuple[Array, Array]:
-        return _gradient(params, e, sigma2, d_sigma2)
+        d_e = np.empty(len(e))
+        return np.array(_gradient(params, e, sigma2, d_sigma2, d_e)), d_e
 
     def simulate(self, params: Array, e: Array, m: int, z: Array) -> Array:
-        return _simulate(params, _recursion(params, e, m)[-1], z)
+        omega, alpha, gamma, beta = params
+        return paths(self.recursion(params, e, m)[-1], omega, (alpha + gamma * (z < 0)) * z**2 + beta)
