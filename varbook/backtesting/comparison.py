@@ -90,8 +90,9 @@ def compare(
     --------
     Three constant forecasts of simulated standard normal returns:
 
+    >>> import numpy as np, varbook as vb
     >>> returns = np.random.default_rng(0).standard_normal(5000)
-    >>> table = compare({"timid": -3.5, "true": -1.645, "bold": -1.0}, alpha=0.05, returns=returns)
+    >>> table = vb.compare({"timid": -3.5, "true": -1.645, "bold": -1.0}, alpha=0.05, returns=returns)
     >>> table["in_mcs"].to_dict()
     {'true': True, 'bold': False, 'timid': False}
     """

@@ -42,7 +42,8 @@ def kupiec(violations: int, n: int, alpha: float = 0.01) -> Verdict:
 
     Examples
     --------
-    >>> test = kupiec(0, 250, 0.01)
+    >>> import varbook as vb
+    >>> test = vb.backtesting.kupiec(0, 250, 0.01)
     >>> round(test.statistic, 3), round(test.pvalue, 3)
     (5.025, 0.025)
     """
@@ -91,7 +92,8 @@ def independence(n00: int, n01: int, n10: int, n11: int) -> Verdict:
 
     Examples
     --------
-    >>> round(independence(240, 3, 3, 3).statistic, 2)
+    >>> import varbook as vb
+    >>> round(vb.backtesting.independence(240, 3, 3, 3).statistic, 2)
     15.92
     """
     for name, count in {"n00": n00, "n01": n01, "n10": n10, "n11": n11}.items():

@@ -25,7 +25,8 @@ def quantile_loss(
 
     Examples
     --------
-    >>> quantile_loss([1.0, -3.0], [-2.0, -2.0], alpha=0.05).round(2).tolist()
+    >>> import varbook as vb
+    >>> vb.backtesting.quantile_loss([1.0, -3.0], [-2.0, -2.0], alpha=0.05).round(2).tolist()
     [0.15, 0.95]
     """
     record = as_record(returns, var, alpha, side)
@@ -52,7 +53,8 @@ def fz_loss(
 
     Examples
     --------
-    >>> fz_loss([1.0, -3.0], -2.0, -2.5, alpha=0.05).round(3).tolist()
+    >>> import varbook as vb
+    >>> vb.backtesting.fz_loss([1.0, -3.0], -2.0, -2.5, alpha=0.05).round(3).tolist()
     [0.716, 8.716]
     """
     record = as_record(returns, var, alpha, side, es=es)

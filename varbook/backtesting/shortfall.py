@@ -88,8 +88,9 @@ def backtest_es(
     --------
     Simulated Student t returns, against the 2.5% VaR and ES of a normal with the same variance:
 
+    >>> import numpy as np, varbook as vb
     >>> returns = np.random.default_rng(0).standard_t(4, 2000) / np.sqrt(2)
-    >>> result = backtest_es(returns, -1.960, -2.338, alpha=0.025)
+    >>> result = vb.backtest_es(returns, -1.960, -2.338, alpha=0.025)
     >>> result.mean_exceedance < result.mean_es, result.mcneil_frey_p < 0.01
     (True, True)
     """

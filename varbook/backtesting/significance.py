@@ -52,8 +52,9 @@ def diebold_mariano(first: Any, second: Any, *, lags: int | None = None) -> Verd
 
     Examples
     --------
+    >>> import numpy as np, varbook as vb
     >>> first, second = np.random.default_rng(0).exponential([1.0, 1.3], (1000, 2)).T  # simulated losses
-    >>> test = diebold_mariano(first, second)
+    >>> test = vb.backtesting.diebold_mariano(first, second)
     >>> test.statistic < 0, test.pvalue < 0.01
     (True, True)
     """
@@ -90,8 +91,9 @@ def model_confidence_set(
 
     Examples
     --------
+    >>> import numpy as np, varbook as vb
     >>> losses = np.random.default_rng(0).exponential([1.0, 1.3, 1.6], (1000, 3))  # simulated
-    >>> (model_confidence_set(losses) > 0.10).tolist()
+    >>> (vb.backtesting.model_confidence_set(losses) > 0.10).tolist()
     [True, False, False]
     """
     table = pd.DataFrame(losses)

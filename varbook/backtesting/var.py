@@ -91,8 +91,9 @@ def backtest(
     --------
     Simulated returns with standard deviation 1.25, against the 1% VaR of a standard normal:
 
+    >>> import numpy as np, varbook as vb
     >>> returns = np.random.default_rng(0).normal(0, 1.25, 1000)
-    >>> result = backtest(returns, -2.326, alpha=0.01)
+    >>> result = vb.backtest(returns, -2.326, alpha=0.01)
     >>> result.expected, result.kupiec_p < 0.01, result.traffic_light
     (10.0, True, 'red')
     """

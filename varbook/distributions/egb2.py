@@ -29,7 +29,8 @@ class EGB2(ByQuadrature):
 
     Examples
     --------
-    >>> round(float(EGB2(p=1, q=1).moments()["kurtosis"]), 3)
+    >>> import varbook as vb
+    >>> round(float(vb.EGB2(p=1, q=1).moments()["kurtosis"]), 3)
     4.2
     """
 

@@ -33,9 +33,10 @@ class SGED(TwoPiece):
 
     Examples
     --------
-    >>> round(SGED(k=2, lam=0).var(0.01), 3)
+    >>> import varbook as vb
+    >>> round(vb.SGED(k=2, lam=0).var(0.01), 3)
     -2.326
-    >>> left = SGED(k=1.3, lam=-0.1)
+    >>> left = vb.SGED(k=1.3, lam=-0.1)
     >>> round(left.var(0.01), 2), round(left.var(0.01, side="short"), 2)
     (-2.75, 2.42)
     """
@@ -88,7 +89,8 @@ class GED(Distribution):
 
     Examples
     --------
-    >>> round(float(GED(k=1).moments()["kurtosis"]), 3)
+    >>> import varbook as vb
+    >>> round(float(vb.GED(k=1).moments()["kurtosis"]), 3)
     6.0
     """
 

@@ -48,7 +48,8 @@ class GH(ByQuadrature):
 
     Examples
     --------
-    >>> round(GH(skew=-0.3, shape=2, lam=1).var(0.01), 3)
+    >>> import varbook as vb
+    >>> round(vb.GH(skew=-0.3, shape=2, lam=1).var(0.01), 3)
     -2.915
     """
 
@@ -122,7 +123,8 @@ class NIG(GH):
 
     Examples
     --------
-    >>> NIG(skew=-0.5, shape=1).moments().round(3).tolist()
+    >>> import varbook as vb
+    >>> vb.NIG(skew=-0.5, shape=1).moments().round(3).tolist()
     [0.0, 1.0, -1.5, 9.0]
     """
 

@@ -41,7 +41,8 @@ class JohnsonSU(Distribution):
 
     Examples
     --------
-    >>> round(JohnsonSU(skew=-0.5, shape=1.5).var(0.01), 3)
+    >>> import varbook as vb
+    >>> round(vb.JohnsonSU(skew=-0.5, shape=1.5).var(0.01), 3)
     -3.088
     """
 

@@ -16,7 +16,8 @@ class Normal(Distribution):
 
     Examples
     --------
-    >>> round(Normal().var(0.01), 3), round(Normal().es(0.01), 3)
+    >>> import varbook as vb
+    >>> round(vb.Normal().var(0.01), 3), round(vb.Normal().es(0.01), 3)
     (-2.326, -2.665)
     """
 

@@ -37,7 +37,8 @@ class PearsonIV(ByQuadrature):
 
     Examples
     --------
-    >>> round(float(PearsonIV(nu=6, skew=-0.3).moments()["skewness"]), 3)
+    >>> import varbook as vb
+    >>> round(float(vb.PearsonIV(nu=6, skew=-0.3).moments()["skewness"]), 3)
     -0.8
     """
 

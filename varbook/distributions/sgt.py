@@ -30,7 +30,8 @@ class SGT(TwoPiece):
 
     Examples
     --------
-    >>> round(SGT(k=2, nu=5, lam=0).var(0.01), 3)
+    >>> import varbook as vb
+    >>> round(vb.SGT(k=2, nu=5, lam=0).var(0.01), 3)
     -2.606
     """
 

@@ -58,7 +58,8 @@ class StudentT(Distribution):
 
     Examples
     --------
-    >>> round(StudentT(nu=5).var(0.01), 3)
+    >>> import varbook as vb
+    >>> round(vb.StudentT(nu=5).var(0.01), 3)
     -2.606
     """
 
@@ -122,8 +123,9 @@ class SkewT(Distribution):
 
     Examples
     --------
-    >>> left = SkewT(nu=5, log_skew=-0.2)
-    >>> left.var(0.01) < StudentT(nu=5).var(0.01) < -left.var(0.01, side="short")
+    >>> import varbook as vb
+    >>> left = vb.SkewT(nu=5, log_skew=-0.2)
+    >>> left.var(0.01) < vb.StudentT(nu=5).var(0.01) < -left.var(0.01, side="short")
     True
     """
 

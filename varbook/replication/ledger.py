@@ -28,7 +28,8 @@ def reported(paper: str) -> pd.DataFrame:
 
     Examples
     --------
-    >>> figures = reported("kang_yoon_2007")
+    >>> import varbook as vb
+    >>> figures = vb.replication.reported("kang_yoon_2007")
     >>> len(figures), figures.query("statistic == 'n'")["value"].tolist()
     (960, ['1794', '1702'])
     """

@@ -99,7 +99,8 @@ def study(name: str, *, fallback: bool = False) -> Study:
 
     Examples
     --------
-    >>> tables = study("kang_yoon_2007", fallback=True)
+    >>> import varbook as vb
+    >>> tables = vb.replication.study("kang_yoon_2007", fallback=True)
     >>> len(tables["ledger"])
     960
     """

@@ -51,7 +51,8 @@ class FIGARCH(FractionalModel):
 
     Examples
     --------
-    >>> FIGARCH().weights({"phi": 0.2, "d": 0.4, "beta": 0.5})[:3].round(3)
+    >>> import varbook as vb
+    >>> vb.FIGARCH().weights({"phi": 0.2, "d": 0.4, "beta": 0.5})[:3].round(3)
     array([0.1  , 0.09 , 0.085])
     """
 

@@ -44,7 +44,8 @@ class GARCH(VarianceModel):
 
     Examples
     --------
-    >>> GARCH().recursion(np.array([0.1, 0.1, 0.8]), np.array([1.0, -1.0, 3.0]), 2).round(2)
+    >>> import numpy as np, varbook as vb
+    >>> vb.GARCH().recursion(np.array([0.1, 0.1, 0.8]), np.array([1.0, -1.0, 3.0]), 2).round(2)
     array([1. , 1. , 1. , 1.8])
     """
 
