@@ -1,4 +1,4 @@
-"""Parts that readers write, as the Contributing page says now and as it said in version 0.1.0."""
+"""Parts that readers write, as the Contributing page says and as it said in version 0.1.0."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,8 @@ from scipy import stats
 import varbook as vb
 from varbook.distributions.quadrature import ByQuadrature
 from varbook.inputs import Array
-from varbook.parts import Parameter
+from varbook.parts import Parameter, compiled
+from varbook.volatility.base import OMEGA
 
 LOGISTIC = stats.logistic(scale=np.sqrt(3) / np.pi)
 
@@ -89,3 +90,74 @@ def test_a_missing_formula_is_named():
 
     with pytest.raises(TypeError, match="cdf_formula"):
         Unfinished()
+
+
+class FormerSkewed(vb.Distribution):
+    """The skewed t with 6 degrees of freedom, through all seven names of version 0.1.0."""
+
+    name = "skewed"
+    parameters = (Parameter("log_skew", -2.5, 2.5),)
+    starts = ((0.0,),)
+    scores = 0
+
+    def _logpdf(self, z, shape):
+        return vb.SkewT(nu=6, log_skew=shape[0]).logpdf(z)
+
+    def _cdf(self, z, shape):
+        return vb.SkewT(nu=6, log_skew=shape[0]).cdf(z)
+
+    def _ppf(self, p, shape):
+        return vb.SkewT(nu=6, log_skew=shape[0]).ppf(p)
+
+    def _partial_mean(self, q, shape):
+        return vb.SkewT()._partial_mean(q, np.array([6.0, shape[0]]))
+
+    def _skewness_kurtosis(self, shape):
+        return vb.SkewT()._skewness_kurtosis(np.array([6.0, shape[0]]))
+
+    def _mirror(self, shape):
+        return -shape
+
+    def _score(self, z, shape):
+        FormerSkewed.scores += 1
+        loglik, d_z, d_shape = vb.SkewT()._score(z, np.array([6.0, shape[0]]))
+        return loglik, d_z, d_shape[1:]
+
+
+@compiled
+def arch_recursion(params, e, m):
+    squares = np.empty(len(e) + 1)
+    squares[0], squares[1:] = np.mean(e[:m] ** 2), e**2
+    return params[0] + params[1] * squares
+
+
+class FormerARCH(vb.VarianceModel):
+    """ARCH(1), with the recursion, gradient, constraints and rescale of version 0.1.0."""
+
+    parameters = (OMEGA, Parameter("alpha", 0, 2))
+    starts = ((0.7, 0.3),)
+    constraint_names = ("alpha",)
+
+    def constraints(self, params):
+        return np.array([1 - params[1]]), np.array([[0.0, -1.0]])
+
+    def rescale(self, params, factor):
+        return params * [factor**2, 1]
+
+    def recursion(self, params, e, m):
+        return arch_recursion(params, e, m)
+
+    def gradient(self, params, e, sigma2, d_sigma2):
+        d, squares = d_sigma2[: len(e)], np.append(np.mean(e**2), e[:-1] ** 2)
+        return np.array([d.sum(), d @ squares]), 2 * params[1] * e * (np.append(d[1:], 0) + d[0] / len(e))
+
+
+def test_a_model_of_parts_written_for_the_first_release_is_the_packages_own(sp500):
+    models = vb.Model(vb.GARCH(beta=0), vb.SkewT(nu=6)), vb.Model(FormerARCH(), FormerSkewed())
+    ours, theirs = (model.fit(sp500[:500]) for model in models)
+    assert theirs.converged and theirs.loglik == pytest.approx(ours.loglik, abs=1e-4)
+    assert FormerSkewed.scores
+    assert theirs.std_errors["alpha"] == pytest.approx(ours.std_errors["alpha"], rel=1e-2)
+    ours, theirs = (vb.rolling_forecast(model, sp500[:505], 500, alpha=0.01) for model in models)
+    for side in ("long", "short"):
+        np.testing.assert_allclose(theirs.es(side=side), ours.es(side=side), rtol=2e-3)

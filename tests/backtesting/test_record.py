@@ -9,6 +9,8 @@ import pytest
 
 import varbook as vb
 from varbook.backtesting import ForecastRecord, fz_loss, quantile_loss
+from varbook.replication import Ledger
+from varbook.replication.storage import read_tables, record_folder
 
 
 @pytest.fixture(scope="module")
@@ -48,6 +50,7 @@ RESULTS = {
     "table": lambda run: run.backtest(),
     "compare": lambda run: vb.compare(run, 0.05),
     "risk_ratio": lambda run: vb.risk_ratio(run.returns, 2 * run.returns, step=80, method="normal"),
+    "ledger": lambda run: Ledger(read_tables(record_folder("kang_yoon_2007"))["ledger"]),
 }
 
 

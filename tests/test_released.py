@@ -1,0 +1,54 @@
+"""What a release offered must keep working. `bash .ci/run released` runs its notebooks."""
+
+import contextlib
+import csv
+import json
+import runpy
+import shutil
+
+import pytest
+
+
+@pytest.fixture
+def releases(shared):
+    folders = sorted(path.parent for path in shared("released").glob("*/api.json"))
+    assert folders
+    return folders
+
+
+def read(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_every_released_name_and_argument_is_there(shared, releases):
+    breaks = runpy.run_path(str(shared("released/check_api.py")))["breaks"]
+    for release in releases:
+        assert list(breaks(json.loads((release / "api.json").read_text()))) == []
+
+
+def test_a_released_course_gets_the_same_marks_and_keeps_those_typed(releases, tmp_path):
+    pytest.importorskip("nbgrader", reason="the assignments need the instructor extra")
+    from book.assignments.__main__ import main
+
+    for release in releases:
+        course = shutil.copytree(release / "course", tmp_path / release.name, copy_function=shutil.copyfile)
+        course.chmod(0o755)
+        grades, again = course / "grades.csv", course / "again.csv"
+        released = read(grades)
+        typed = [row | {"written": f"{20.5 + i}"} for i, row in enumerate(released)]
+        with grades.open("w", encoding="utf-8-sig", newline="") as file:
+            table = csv.DictWriter(file, list(typed[0]))
+            table.writeheader()
+            table.writerows(typed)
+
+        grade = ["grade", str(course / "submissions"), "--course", str(course)]
+        with contextlib.suppress(SystemExit):  # to refuse is one way to keep them
+            main(grade)
+        assert [row["written"] for row in read(grades)] == [row["written"] for row in typed]
+
+        main([*grade, "--out", str(again)])
+        marks = ["student", "assignment", "status", "automatic", "automatic_max", "written_max", "tasks"]
+        assert [[row[key] for key in marks] for row in read(again)] == [
+            [row[key] for key in marks] for row in released
+        ]
