@@ -19,6 +19,8 @@ SIDES: tuple[Side, Side] = ("long", "short")
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 STALE_SHARE = 0.3
 """Warn of stale prices when at least this share of the returns is exactly zero."""
+STALE_RUN = 20
+"""Or when this many in a row are."""
 
 
 class VarbookWarning(UserWarning):
@@ -72,7 +74,37 @@ def as_series(values: Any, what: str = "returns", minimum: int = 1) -> pd.Series
     return series
 
 
+def date_level(index: pd.MultiIndex) -> pd.Index | None:
+    """The level of a MultiIndex that holds dates, the finest if several do."""
+    kinds = ("datetime64", "datetime", "date", "period")
+    dated = [
+        index.get_level_values(i) for i, level in enumerate(index.levels) if level.inferred_type in kinds
+    ]
+    return max(dated, key=lambda days: days.nunique(), default=None)
+
+
+def _check_one_series(index: pd.MultiIndex, what: str) -> pd.Index:
+    """Refuse several series stacked in one. Returns the index whose order is left to check."""
+    days = date_level(index)
+    if days is not None and days.is_unique:
+        return days
+    varying = [level for level in index.remove_unused_levels().levels if len(level) > 1]
+    if len(varying) < 2:
+        return index
+    advice = "Select one with .xs(name, level=...), or make a column of each with .unstack(level)."
+    if any(level.inferred_type in ("string", "categorical") for level in varying):
+        raise ValueError(f"The MultiIndex of {what} stacks several series. {advice}")
+    if days is not None:
+        raise ValueError(
+            f"The MultiIndex of {what} repeats its dates, as if it stacks several series. {advice}"
+        )
+    warn(f"The MultiIndex of {what} has no dates, so all its rows are read as one series. If not: {advice}")
+    return index
+
+
 def _check_order(index: pd.Index, what: str) -> None:
+    if isinstance(index, pd.MultiIndex):
+        index = _check_one_series(index, what)
     if index.inferred_type == "string":
         try:
             index = pd.to_datetime(index, format="ISO8601")
@@ -105,7 +137,18 @@ def as_returns(values: Any, what: str = "returns", minimum: int = 2) -> pd.Serie
     zeros = np.mean(r == 0)
     if len(r) >= 20 and zeros >= STALE_SHARE:
         warn(f"{zeros:.0%} of the {what} are exactly zero. The prices look stale, which distorts the risk.")
+    elif zeros * len(r) >= STALE_RUN - 0.5 and (runs := zeros_in_a_row(r)).max() >= STALE_RUN:
+        warn(
+            f"{runs.max()} {what} in a row are exactly zero, up to {label(series.index[runs.argmax()])}. "
+            "The prices look stale, which distorts the risk."
+        )
     return series
+
+
+def zeros_in_a_row(r: Array) -> NDArray[np.intp]:
+    """For each day, how many returns in a row have been exactly zero by its end."""
+    days = np.arange(len(r))
+    return days - np.maximum.accumulate(np.where(r == 0, -1, days))
 
 
 def as_alphas(alpha: Any) -> Array:
@@ -137,8 +180,10 @@ def side_index(side: str) -> int:
     return 0 if side == "long" else 1
 
 
-def as_count(value: Any, what: str, minimum: int = 1) -> int:
-    """A whole number of at least ``minimum``."""
+def as_count(value: Any, what: str, minimum: int = 1, maximum: int | None = None) -> int:
+    """A whole number of at least ``minimum``, and at most ``maximum`` if there is one."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
         raise ValueError(f"{what} must be a whole number of at least {minimum}, not {value!r}.")
+    if maximum is not None and int(value) > maximum:
+        raise ValueError(f"{what} must be at most {maximum:,}, not {int(value):,}.")
     return int(value)
