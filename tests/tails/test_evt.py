@@ -138,3 +138,13 @@ def test_the_plots_draw_the_right_numbers(z):
     loss, alphas = tail.plot().lines[1].get_data()
     assert tail.cdf(-loss[:-1]) == pytest.approx(alphas[:-1])
     assert "se_xi" in repr(tail)
+
+
+def test_a_heap_of_near_ties_at_the_threshold_does_not_bend_the_tail():
+    """Simulated residuals of a peg: 30 real losses, and stale days that differ only in late digits."""
+    rng = np.random.default_rng(0)
+    losses, heap = rng.exponential(size=30), 0.004 + np.geomspace(1e-6, 1e-16, 40)
+    z = -np.concatenate([losses, heap, -rng.exponential(size=430)])
+    tail = vb.EVT().fit(z)
+    assert np.sum(losses > 0.1) <= tail.params["exceedances_long"] <= 30
+    assert tail.var(0.01) == pytest.approx(np.quantile(z, 0.01), rel=0.25)

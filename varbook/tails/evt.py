@@ -37,7 +37,8 @@ class EVT(Tail):
     exceedances : int or float, optional
         How many values each tail takes: a count of at least 10, or a share of the sample below 0.5.
         The default is 100, or a tenth of a sample shorter than 1,000. The threshold is the next value
-        in; values tied with it do not count as exceedances.
+        in. Values tied with it do not count as exceedances, nor does a heap of nearly tied ones, as stale
+        prices leave, if it would bend the curve far beyond the sample.
 
     References
     ----------

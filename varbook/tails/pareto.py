@@ -13,6 +13,8 @@ FEWEST = 10
 """A fit to fewer exceedances is refused."""
 LOWEST_SHAPE = -0.99
 """Below a shape of -1 the likelihood has no maximum."""
+NEARLY_TIED = 0.01
+"""An excess is nearly a tie if it is below this share of the excess that a tenth of them pass."""
 
 
 class Pareto(NamedTuple):
@@ -55,12 +57,25 @@ def fit_pareto(losses: Array, count: int) -> Pareto:
     excess = losses[:count] - u
     k = int(np.count_nonzero(excess))
     if k < FEWEST:
-        raise ValueError(
-            f"Too few exceedances for a Pareto fit: {k}, because {count - k} of the {count} largest values "
-            f"are tied with the threshold. At least {FEWEST} are needed."
-        )
+        raise _too_few(k, count)
     xi, b, converged = _maximise(excess[:k] / excess[0])
-    return Pareto(xi, float(b * excess[0]), u, k, len(losses), converged)
+    tail = Pareto(xi, float(b * excess[0]), u, k, len(losses), converged)
+    # Stale prices leave a heap of residuals that differ only in late digits. With the threshold in that heap
+    # the likelihood peaks at a vast shape, and the curve expects many losses beyond the sample's worst.
+    near = NEARLY_TIED * excess[k // 10]
+    if excess[k - max(k // 5, 5)] < near and tail.n * tail.survival(losses[:1])[0] > 3:
+        clear = int(np.count_nonzero(excess >= near))
+        if clear < FEWEST:
+            raise _too_few(clear, count)
+        return fit_pareto(losses, clear)
+    return tail
+
+
+def _too_few(k: int, count: int) -> ValueError:
+    return ValueError(
+        f"Too few exceedances for a Pareto fit: {k}, because {count - k} of the {count} largest values "
+        f"are tied with the threshold, or nearly so. At least {FEWEST} are needed."
+    )
 
 
 @compiled
