@@ -10,6 +10,9 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+from .core.inputs import date_level
 
 __all__ = ["BLUE", "GREEN", "GREY", "ORANGE", "PURPLE", "RED", "SKY", "use_style"]
 
@@ -57,9 +60,26 @@ def axes(ax: Axes | None) -> Axes:
 
 def days(index: pd.Index) -> pd.Index:
     """An index that Matplotlib can put on an axis: dates if it holds dates of any kind."""
+    if isinstance(index, pd.MultiIndex):
+        dates = date_level(index)
+        index = pd.RangeIndex(len(index)) if dates is None else dates
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
     return pd.to_datetime(index, format="ISO8601") if index.inferred_type in ("string", "date") else index
+
+
+def plain(name: Any) -> str:
+    """A caller's name as Matplotlib must be given it, or it would take two dollar signs for mathematics."""
+    return str(name).replace("$", r"\$")
+
+
+def space_dates(ax: Axes, x: pd.Index) -> None:
+    """If ``x`` holds dates, label the axis with few and short ones, so that they cannot overlap."""
+    if isinstance(x, pd.DatetimeIndex):
+        wide = ax.bbox.width > 4 * ax.figure.dpi
+        locator = AutoDateLocator(x.tz, minticks=3 if wide else 2, maxticks=8 if wide else 6)
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, x.tz))
 
 
 def legend_above(ax: Axes) -> None:
@@ -80,12 +100,13 @@ def plot_var(
     ax, x, r = axes(ax), days(returns.index), returns.to_numpy()
     ax.plot(x, r, color=GREY, linewidth=0.5, label="Return")
     for (name, line), colour in zip(var.items(), (BLUE, GREEN), strict=False):
-        ax.plot(x, line.to_numpy(), color=colour, linewidth=0.9, label=name)
+        ax.plot(x, line.to_numpy(), color=colour, linewidth=0.9, label=plain(name))
     if hits is not None:
         counts = f"Violations: {hits.sum()} ({expected:.1f} expected)"
         ax.plot(x[hits], r[hits], "o", color=RED, markersize=3, label=counts)
     ax.set(xlabel="Date" if isinstance(x, pd.DatetimeIndex) else "Day", ylabel="Return")
     if title:
-        ax.set_title(title, pad=24)
+        ax.set_title(plain(title), pad=24)
+    space_dates(ax, x)
     legend_above(ax)
     return ax

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..plots import BLUE, GREY, RED, axes, legend_above
+from ..plots import BLUE, GREY, RED, axes, legend_above, plain
 from .record import ForecastRecord
 
 
@@ -33,7 +33,7 @@ def plot_ranking(
                 excess[chosen], rows[chosen], xerr=margin[chosen], fmt=style, color=colour, label=name
             )
     ax.axvline(0, color=GREY, linewidth=0.8)
-    ax.set_yticks(rows, [str(name) for name in excess.index])
+    ax.set_yticks(rows, [plain(name) for name in excess.index])
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.set_xlabel(f"Mean {'Fissler-Ziegel' if score == 'fz' else score} loss above the best")
     legend_above(ax)

@@ -40,7 +40,8 @@ def plot_ratio(
     for name, when in events.items():
         day = pd.Timestamp(when) if isinstance(days, pd.DatetimeIndex) else when
         ax.axvline(day, color="black", linestyle=":", linewidth=0.9)
-        ax.text(day, 0.99, name, transform=along, rotation=90, ha="right", va="top", fontsize=9)
+        ax.text(day, 0.99, plots.plain(name), transform=along, rotation=90, ha="right", va="top", fontsize=9)
     ax.set(xlabel="Last day of the window", ylabel="Target / benchmark")
+    plots.space_dates(ax, days)
     plots.legend_above(ax)
     return ax

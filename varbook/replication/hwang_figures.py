@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 
-from ..plots import BLUE, GREY, RED, STYLE
+from ..plots import BLUE, GREY, RED, STYLE, plain
 
 FIGURES = {  # each panel's title, and the columns of its solid and its dashed line
     2: {"SGED": ("sged_var", "sged_cvar"), "SGED, standardised": ("standardised_var", "standardised_cvar")},
@@ -36,7 +36,7 @@ def plot_figure(paths: pd.DataFrame, number: int, events: Mapping[str, str]) -> 
                 ax.axhline(1, color=GREY, linewidth=0.8)
                 ax.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=6))
                 _mark(ax, path, events)
-            row[0].set_ylabel(str(pair).replace(" / ", " /\n"))
+            row[0].set_ylabel(plain(pair).replace(" / ", " /\n"))
         for top, bottom, title in zip(grid[0], grid[-1], FIGURES[number], strict=True):
             top.set_title(title)
             bottom.set_xlabel("Last day of the window")
@@ -46,7 +46,7 @@ def plot_figure(paths: pd.DataFrame, number: int, events: Mapping[str, str]) -> 
                 f"{a}  {day}  {name}" for a, (name, day) in zip(ascii_lowercase, events.items(), strict=False)
             ]
             key[0] += " (shaded: the windows that hold this day)"
-            figure.supxlabel("\n".join(key), x=0.1, ha="left", fontsize=9)
+            figure.supxlabel(plain("\n".join(key)), x=0.1, ha="left", fontsize=9)
     return figure
 
 
