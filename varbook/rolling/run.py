@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
-from typing import Any, TypeAlias, overload
+from typing import Any, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
 import pandas as pd
@@ -19,24 +19,54 @@ from .windows import fit_tails, walk
 
 Models: TypeAlias = Sequence[Model] | Mapping[Any, Model]
 Runs: TypeAlias = dict[Any, RollingForecast]
+Levels: TypeAlias = float | Sequence[float]
+
+
+class Options(TypedDict, total=False):
+    """The keywords of :func:`rolling_forecast`, for its overloads."""
+
+    expanding: bool
+    tails: Tail | Sequence[Tail] | Mapping[str, Tail] | None
+    horizon: int
+    paths: int
+    seed: int
+    n_jobs: int | None
+    progress: bool | None
 
 
 @overload
 def rolling_forecast(
-    model: Model, returns: pd.Series | np.ndarray | Sequence[float], *args: Any, **options: Any
+    model: Model,
+    returns: pd.Series | np.ndarray | Sequence[float],
+    window: int = ...,
+    refit_every: int = ...,
+    alpha: Levels = ...,
+    **options: Unpack[Options],
 ) -> RollingForecast: ...
 @overload
 def rolling_forecast(  # type: ignore[overload-cannot-match]  # it can, given stubs for pandas
-    model: Model, returns: pd.DataFrame, *args: Any, **options: Any
+    model: Model,
+    returns: pd.DataFrame,
+    window: int = ...,
+    refit_every: int = ...,
+    alpha: Levels = ...,
+    **options: Unpack[Options],
 ) -> RollingForecast | Runs: ...
 @overload
-def rolling_forecast(model: Models, returns: Any, *args: Any, **options: Any) -> Runs: ...
+def rolling_forecast(
+    model: Models,
+    returns: ArrayLike | pd.DataFrame,
+    window: int = ...,
+    refit_every: int = ...,
+    alpha: Levels = ...,
+    **options: Unpack[Options],
+) -> Runs: ...
 def rolling_forecast(
     model: Model | Models,
     returns: ArrayLike | pd.DataFrame,
     window: int = 1500,
     refit_every: int = 1,
-    alpha: float | Sequence[float] = (0.05, 0.01),
+    alpha: Levels = (0.05, 0.01),
     *,
     expanding: bool = False,
     tails: Tail | Sequence[Tail] | Mapping[str, Tail] | None = None,
