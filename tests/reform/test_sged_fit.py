@@ -4,7 +4,7 @@ from scipy import integrate, optimize, special
 
 import varbook as vb
 from varbook.core.dependence import block_weights
-from varbook.reform import sged
+from varbook.distributions import sged
 
 
 def log_density(x, mode, theta, k, lam):
@@ -16,11 +16,15 @@ def fit(x):
     return sged.fit_sged(x, np.full((1, len(x)), 1 / len(x)))[:, 0]
 
 
-def test_the_fit_reaches_the_same_peak_as_the_general_one(bank):
+class ByGradient(vb.SGED):
+    location_scale = vb.Distribution.location_scale
+
+
+def test_the_fit_is_never_below_a_gradient_search_and_agrees_where_there_are_no_cusps(bank):
     smooth = 0
     for x in bank.to_numpy()[:8250].reshape(-1, 125):
-        ours, (mean, sd, general) = fit(x), vb.SGED().fit_location_scale(x)
-        assert log_density(x, *ours).sum() == pytest.approx(general.loglik, abs=1e-4)
+        ours, (mean, sd, general) = fit(x), ByGradient().fit_location_scale(x)
+        assert log_density(x, *ours).sum() > general.loglik - 1e-4
         if ours[2] > 1.3:
             smooth += 1
             expected = mean + sd * np.array([general.var(0.05), general.es(0.05)])
@@ -28,13 +32,19 @@ def test_the_fit_reaches_the_same_peak_as_the_general_one(bank):
     assert smooth > 20
 
 
-def test_on_a_long_sample_both_fits_find_the_cusp_at_the_zero_returns():
+def test_on_a_long_sample_the_fit_finds_the_cusp_at_the_zero_returns():
     x = vb.log_returns(vb.load("bac")).to_numpy()[4000:5000]
     at_zero = optimize.minimize(
         lambda p: -log_density(x, 0, np.exp(p[0]), *p[1:]).sum(), [-1, 0.5, 0], method="Nelder-Mead"
     )
     assert log_density(x, *fit(x)).sum() == pytest.approx(-at_zero.fun, abs=1e-3)
     assert vb.SGED().fit_location_scale(x)[2].loglik == pytest.approx(-at_zero.fun, abs=1e-3)
+
+
+def test_with_k_and_lam_fixed_the_fit_is_laplaces_median_and_mean_deviation(bank):
+    x = bank.to_numpy()[-301:]
+    mean, sd, _ = vb.SGED(k=1, lam=0).fit_location_scale(x)
+    assert (mean, sd) == pytest.approx((np.median(x), 2**0.5 * np.abs(x - np.median(x)).mean()))
 
 
 @pytest.mark.parametrize("seed", range(3))

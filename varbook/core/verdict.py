@@ -1,4 +1,8 @@
-"""The result of a statistical test. A new test returns a :class:`HypothesisTest`."""
+"""The result of a statistical test. A new test returns a :class:`HypothesisTest`.
+
+:class:`Verdict` cannot be the same class: programs unpack it as a tuple, and pandas spreads a tuple over
+rows where it keeps a :class:`HypothesisTest` whole.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple

@@ -8,6 +8,7 @@ from scipy import special
 from ..core.inputs import Array, Seed
 from ..core.optimizer import Optimum
 from .base import Distribution
+from .sged import fit_sged
 from .two_piece import LAM, K, TwoPiece
 
 
@@ -71,6 +72,14 @@ class SGED(TwoPiece):
 
     def draw(self, size: int | tuple[int, ...], rng: np.random.Generator, shape: Array) -> Array:
         return rng.standard_gamma(1 / shape[0], size) ** (1 / shape[0])
+
+    def location_scale(self, y: Array) -> Optimum:
+        mode, theta, *values = fit_sged(y, np.full((1, len(y)), 1 / len(y)), False, **self.fixed)[:, 0]
+        shape = np.array(values)
+        m, s = self.mean_sd(shape)
+        loglik = self.log_g(np.abs(y - mode) / (theta + theta * shape[1] * np.sign(y - mode)), shape).sum()
+        x = np.array([mode + theta * m, theta * s, *shape])
+        return Optimum(x, len(y) * math.log(theta) - float(loglik), math.isfinite(loglik))
 
 
 _SGED = SGED()

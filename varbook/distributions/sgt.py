@@ -6,6 +6,9 @@ import numpy as np
 from scipy import special
 
 from ..core.inputs import Array
+from ..core.optimizer import Optimum, Problem, rank
+from ..core.parts import Parameter
+from .base import finite
 from .student import NU
 from .two_piece import LAM, K, TwoPiece
 
@@ -56,6 +59,45 @@ class SGT(TwoPiece):
         d_k = n * d_constant + power * (logs / k - share @ log_x - share.sum() / k)
         d_nu = (n * (both - tail - 1 / nu) - logs) / k + power * share.sum() / nu
         return n * self._log_constant(shape) - power * logs, -(nu + 1) * share / x, np.array([d_k, d_nu])
+
+    def location_scale(self, y: Array) -> Optimum:
+        """With k <= 1 every observation is a cusp of the likelihood, so each is tried as the mode.
+
+        Unlike the SGED's, the scale and skew at a given mode have no closed form.
+        """
+        smooth = super().location_scale(y)
+        if smooth.x[2] > 1.5:
+            return smooth
+        modes, counts = np.unique(y, return_counts=True)
+        stride = math.ceil(len(modes) / 128)
+        spaced = {*range(0, len(modes), stride), int(counts.argmax())}  # ties make the tallest cusp
+        found = {i: self._at_mode(y, modes[i], smooth) for i in spaced}
+        lowest = min(optimum.value for optimum in found.values())
+        promising = [i for i, optimum in found.items() if optimum.value < lowest + 3]
+        near = {j for i in promising for j in range(max(i - stride, 0), min(i + stride, len(modes)))}
+        found |= {j: self._at_mode(y, modes[j], smooth) for j in near - found.keys()}
+        return min(smooth, *found.values(), key=rank)
+
+    def _at_mode(self, y: Array, mode: float, start: Optimum) -> Optimum:
+        """The best fit of y = mode + theta * (a draw before standardising). It is smooth in all else."""
+        free, shape, n = self.free_starts()[0], start.x[2:].copy(), len(y)
+        sign, size = np.sign(y - mode), np.maximum(np.abs(y - mode), 1e-100)
+
+        def objective(p: Array) -> tuple[float, Array]:
+            shape[free] = p[1:]
+            stretch = 1 + shape[-1] * sign
+            x = size / (np.exp(p[0]) * stretch)
+            loglik, d_x, d_g = self.score_g(x, shape)
+            d_shape = np.array([*d_g, -(d_x * x) @ (sign / stretch)])
+            return finite(n * p[0] - loglik), np.array([n + d_x @ x, *-d_shape[free]])
+
+        problem = Problem(objective, [Parameter("log_theta", -30, 30), *(self.parameters[i] for i in free)])
+        first = np.array([math.log(start.x[1] / self.mean_sd(shape)[1]), *shape[free]])
+        with np.errstate(all="ignore"):
+            optimum = problem.minimize(first, None, 1e-7)
+        theta, shape[free] = math.exp(optimum.x[0]), optimum.x[1:]
+        m, s = self.mean_sd(shape)
+        return Optimum(np.array([mode + theta * m, theta * s, *shape]), optimum.value, optimum.converged)
 
     def moment(self, order: int, shape: Array) -> float:
         k, nu = shape[:2]

@@ -6,9 +6,8 @@ from abc import abstractmethod
 import numpy as np
 
 from ..core.inputs import Array, Seed
-from ..core.optimizer import Optimum, Problem, rank
 from ..core.parts import Parameter
-from .base import Distribution, finite
+from .base import Distribution
 
 K = Parameter("k", 0.3, 20.0)
 LAM = Parameter("lam", -0.99, 0.99)
@@ -47,19 +46,19 @@ class TwoPiece(Distribution):
     @abstractmethod
     def draw(self, size: int | tuple[int, ...], rng: np.random.Generator, shape: Array) -> Array: ...
 
-    def _mean_sd(self, shape: Array) -> tuple[float, float]:
+    def mean_sd(self, shape: Array) -> tuple[float, float]:
         lam = float(shape[-1])
         m = 2 * lam * self.moment(1, shape)
         return m, math.sqrt((1 + 3 * lam * lam) * self.moment(2, shape) - m * m)
 
     def logpdf_formula(self, z: Array, shape: Array) -> Array:
-        m, s = self._mean_sd(shape)
+        m, s = self.mean_sd(shape)
         y = m + s * z
         return math.log(s) + self.log_g(np.abs(y) / (1 + shape[-1] * np.sign(y)), shape)
 
     def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
         lam, n = float(shape[-1]), len(z)
-        m, s = self._mean_sd(shape)
+        m, s = self.mean_sd(shape)
         y = m + s * z
         squeeze = np.where(y < 0, -1 / (1 - lam), 1 / (1 + lam))
         x = np.maximum(y * squeeze, 1e-100)  # at the mode itself the formulas would give 0/0
@@ -72,58 +71,22 @@ class TwoPiece(Distribution):
         d_lam = 2 * d_m * self.moment(1, shape) + d_variance * square * 6 * lam / (1 + 3 * lam**2) - d_y @ x
         return loglik + n * math.log(s), s * d_y, np.array([*d_g, d_lam])
 
-    def location_scale(self, y: Array) -> Optimum:
-        """With k <= 1 every observation is a cusp of the likelihood, so each is tried as the mode."""
-        smooth = super().location_scale(y)
-        if smooth.x[2] > 1.5:
-            return smooth
-        modes, counts = np.unique(y, return_counts=True)
-        stride = math.ceil(len(modes) / 128)
-        spaced = {*range(0, len(modes), stride), int(counts.argmax())}  # ties make the tallest cusp
-        found = {i: self._at_mode(y, modes[i], smooth) for i in spaced}
-        lowest = min(optimum.value for optimum in found.values())
-        promising = [i for i, optimum in found.items() if optimum.value < lowest + 3]
-        near = {j for i in promising for j in range(max(i - stride, 0), min(i + stride, len(modes)))}
-        found |= {j: self._at_mode(y, modes[j], smooth) for j in near - found.keys()}
-        return min(smooth, *found.values(), key=rank)
-
-    def _at_mode(self, y: Array, mode: float, start: Optimum) -> Optimum:
-        """The best fit of y = mode + theta * (a draw before standardising). It is smooth in all else."""
-        free, shape, n = self.free_starts()[0], start.x[2:].copy(), len(y)
-        sign, size = np.sign(y - mode), np.maximum(np.abs(y - mode), 1e-100)
-
-        def objective(p: Array) -> tuple[float, Array]:
-            shape[free] = p[1:]
-            stretch = 1 + shape[-1] * sign
-            x = size / (np.exp(p[0]) * stretch)
-            loglik, d_x, d_g = self.score_g(x, shape)
-            d_shape = np.array([*d_g, -(d_x * x) @ (sign / stretch)])
-            return finite(n * p[0] - loglik), np.array([n + d_x @ x, *-d_shape[free]])
-
-        problem = Problem(objective, [Parameter("log_theta", -30, 30), *(self.parameters[i] for i in free)])
-        first = np.array([math.log(start.x[1] / self._mean_sd(shape)[1]), *shape[free]])
-        with np.errstate(all="ignore"):
-            optimum = problem.minimize(first, None, 1e-7)
-        theta, shape[free] = math.exp(optimum.x[0]), optimum.x[1:]
-        m, s = self._mean_sd(shape)
-        return Optimum(np.array([mode + theta * m, theta * s, *shape]), optimum.value, optimum.converged)
-
     def cdf_formula(self, z: Array, shape: Array) -> Array:
-        m, s = self._mean_sd(shape)
+        m, s = self.mean_sd(shape)
         y = m + s * z
         stretch = np.where(y < 0, 1 - shape[-1], 1 + shape[-1])
         tail = stretch / 2 * self.beyond(0, np.abs(y) / stretch, shape)
         return np.where(y < 0, tail, 1 - tail)
 
     def ppf_formula(self, p: Array, shape: Array) -> Array:
-        m, s = self._mean_sd(shape)
+        m, s = self.mean_sd(shape)
         left = p < (1 - shape[-1]) / 2
         stretch = np.where(left, 1 - shape[-1], 1 + shape[-1])
         x = self.size(np.minimum(2 * np.where(left, p, 1 - p) / stretch, 1.0), shape)
         return (np.where(left, -x, x) * stretch - m) / s
 
     def partial_mean(self, q: Array, shape: Array) -> Array:
-        m, s = self._mean_sd(shape)
+        m, s = self.mean_sd(shape)
         y = m + s * q
         stretch = np.where(y < 0, 1 - shape[-1], 1 + shape[-1])
         x = np.abs(y) / stretch
@@ -133,7 +96,7 @@ class TwoPiece(Distribution):
 
     def skewness_kurtosis(self, shape: Array) -> tuple[float, float]:
         lam = float(shape[-1])
-        m, s = self._mean_sd(shape)
+        m, s = self.mean_sd(shape)
         y2, y3, y4 = (
             self.moment(j, shape) * ((1 + lam) ** (j + 1) + (-1) ** j * (1 - lam) ** (j + 1)) / 2
             for j in (2, 3, 4)
@@ -149,5 +112,5 @@ class TwoPiece(Distribution):
         """Independent simulated draws."""
         rng, shape = np.random.default_rng(seed), self.shape_values()
         lam = shape[-1]
-        m, s = self._mean_sd(shape)
+        m, s = self.mean_sd(shape)
         return (self.draw(size, rng, shape) * (lam + np.sign(rng.random(size) - (1 - lam) / 2)) - m) / s

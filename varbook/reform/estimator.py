@@ -8,7 +8,7 @@ from scipy import special
 
 from ..core.dependence import block_weights
 from ..core.inputs import Array, as_alpha, as_count
-from . import sged
+from ..distributions import sged
 
 Method: TypeAlias = Literal["sged", "normal", "riskmetrics"]
 RATIOS = ["var_ratio", "cvar_ratio", "interquantile_ratio"]
