@@ -15,12 +15,12 @@ US = "two US banks / S&P 500"
 PAIRS = ["finance / KOSPI", "banking / KOSPI", "banking / finance"]
 
 
-def test_the_appendix_and_figure_1_match_quadrature():
+def test_the_appendix_matches_quadrature_and_figure_1_is_only_redrawn():
     checks = hwang.formula_checks()
     appendix = checks[checks["part"] == "Appendix"]
     assert appendix["check"].tolist() == [f"A.{i}" for i in range(1, 9) for _ in "lr"]
     assert checks["case"].iloc[16:].tolist() == ["Skewed t", "SGED", "SGT", "Pearson IV", "EGB2"]
-    assert (checks["status"] == "matches").all() and checks["ours"].max() < 1e-8
+    assert checks["status"].tolist() == ["matches"] * 16 + ["redrawn"] * 5 and checks["ours"].max() < 1e-8
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,7 @@ def test_the_claims_are_measured_as_their_notes_say():
 
 
 def test_the_us_paths_agree_with_plain_calculation_and_keep_their_verdicts(sp500):
-    paths = hwang.us_paths(0.05)
+    paths = all_paths(hwang.us_returns(), [hwang.US_PAIR], 0.05)
     assert hwang.Ratios(paths).claims()["status"].tolist() == ["fails", "holds", "holds", "holds"]
     row = paths.loc[US].iloc[400]
     jpm, bac = (vb.load(name).to_numpy()[4000:4126] for name in ("jpm", "bac"))
@@ -101,6 +101,18 @@ def test_the_us_paths_agree_with_plain_calculation_and_keep_their_verdicts(sp500
     top, bottom = (stats.norm(*stats.norm.fit(r)).ppf(0.05) for r in (banks, market))
     assert row["normal_var"] == pytest.approx(top / bottom)
     assert row["target_kurtosis"] == pytest.approx(np.mean(stats.zscore(banks) ** 4))
+
+
+@pytest.mark.parametrize("alpha", [0.05, 0.01])
+@pytest.mark.parametrize("name", ["sged", "standardised", "normal", "riskmetrics"])
+def test_the_paths_are_those_of_risk_ratio(name, alpha):
+    returns = hwang.us_returns().loc["2008"]
+    paths = all_paths(returns, [hwang.US_PAIR], alpha)
+    options = {"standardised": True} if name == "standardised" else {"method": name}
+    expected = vb.risk_ratio(*(returns[column] for column in hwang.US_PAIR), alpha=alpha, **options)
+    assert np.allclose(
+        paths[[f"{name}_var", f"{name}_cvar"]], expected[["var_ratio", "cvar_ratio"]], rtol=1e-4
+    )
 
 
 @pytest.fixture(scope="module")
@@ -185,7 +197,7 @@ def test_bad_input_is_explained(prices, ratios):
     ("part", "letters"),
     [
         ("Appendix", "m" * 16),
-        ("Figure 1", "m" * 5),
+        ("Figure 1", "r" * 5),
         ("Figure 2", "r" * 8),
         ("Figure 3", "r" * 8),
         ("Figure 4", "r" * 8),
@@ -205,3 +217,26 @@ def test_the_korean_paths_agree_with_plain_calculation(live, korean):
     var = r.rolling(125).mean() + stats.norm.ppf(0.05) * r.rolling(125).std(ddof=0)
     expected = (var["securities"] / var["manufacturing"]).iloc[124::10]
     pd.testing.assert_series_equal(path["normal_var"], expected, check_names=False)
+
+
+def test_the_country_ratio_uses_the_days_on_which_both_traded(live, korean):
+    path = live("hwang_2003")["countries"].loc["KOSPI / S&P 500", "sged_var"]
+    prices = pd.concat([korean("kospi"), vb.load("sp500")], axis=1, join="inner").loc["2015":]
+    returns = np.log(prices).diff().iloc[1:126]
+    assert (path.index[0], path.index[-1].year) == (returns.index[-1], 2022)
+    expected = vb.risk_ratio(returns.iloc[:, 0], returns.iloc[:, 1])["var_ratio"].item()
+    assert path.iloc[0] == pytest.approx(expected, rel=1e-4)
+
+
+def test_no_verdict_changes(live):
+    table = live("hwang_2003")["conclusions"]
+    assert {verdict: " ".join(rows.index) for verdict, rows in table.groupby("verdict")} == {
+        "holds": "appendix riskier identical volatile light_tails sged_covers sgt_trouble",
+        "does not hold": "standardised_alike varies_less dominance_rare",
+        "cannot tell": "stable_but_no_lower follows_reforms close normal_biased uneven_speed countries",
+    }
+
+
+def test_only_saturdays_were_chosen_by_agreement(live):
+    settings = live("hwang_2003")["settings"]
+    assert settings.index[settings["by_agreement"]].tolist() == ["Saturdays"]

@@ -13,8 +13,10 @@ import pandas as pd
 
 from ..core.inputs import as_series, label, warn
 from ..data import load, log_returns, read_prices
+from .hwang_evidence import Remarks, paper_conclusions, unstated_settings
 from .hwang_formulas import MOMENTS, SGT_K, appendix_errors, integrated_moments, matched_families
-from .hwang_ratios import STEP, WINDOW, Ratios, all_paths
+from .hwang_ratios import STEP, WINDOW, Ratios, all_paths, paths_by_level
+from .hwang_remarks import dominance, sgt_fits, shapes, uneven_speed
 
 __all__ = ["EVENTS", "Ratios", "appendix_errors", "from_files", "matched_families", "run"]
 
@@ -23,6 +25,8 @@ Source: TypeAlias = str | PathLike[str] | pd.Series
 
 COLUMNS = ["part", "check", "case", "ours", "status", "note"]
 TOLERANCE = 1e-8
+LEVELS = (0.05, 0.01)
+US_PAIR = ("two US banks", "S&P 500")
 FIRST, LAST, DAYS = "1995-01-04", "2001-07-02", 1771
 """The paper's sample."""
 EVENTS = {
@@ -42,45 +46,74 @@ FIGURES = {
 
 
 def run() -> dict[str, pd.DataFrame]:
-    """The checks, as ``"ledger"``, and the ratio paths at 5% for ``"korea"`` and the ``"us"``.
+    """The checks, as ``"ledger"``, the conclusions, the unstated settings, and the results behind them.
 
     A check's status is ``matches`` or ``differs`` for a formula, ``holds`` or ``fails`` for a claim, and
-    ``redrawn`` for a figure that can only be drawn from other data. The paper does not give its tail
-    probability, so the claims are measured at both of the levels that it mentions.
+    ``redrawn`` for a figure, since we have seen none of the paper's. ``"korea"`` and ``"us"`` are the ratio
+    paths at 5%. The paper does not give its tail probability, so the claims are also measured at 1%.
     """
-    sectors = log_returns(load("krx_sectors"))
+    prices, us = load("krx_sectors"), us_returns()
+    sectors, kospi = log_returns(prices), log_returns(load("kospi")).loc[FIRST:LAST]
     pairs = [(sector, "manufacturing") for sector in ("finance", "securities", "insurance")]
-    korea = {alpha: all_paths(sectors, pairs, alpha) for alpha in (0.05, 0.01)}
-    us = {alpha: us_paths(alpha) for alpha in korea}
-    paths = {alpha: pd.concat([korea[alpha], us[alpha]]) for alpha in korea}
-    ledger = pd.concat([formula_checks(), ratio_checks(paths)], ignore_index=True)
-    calendar = load("kospi").loc[FIRST:LAST].index
-    saturdays = int((pd.DatetimeIndex(calendar).day_of_week == 5).sum())
-    days = pd.DataFrame({"paper": [DAYS], "exchange": [len(calendar)], "saturdays": [saturdays]})
-    return {"ledger": ledger, "korea": korea[0.05], "us": us[0.05], "calendar": days}
+    korea, america = paths_by_level(sectors, pairs, LEVELS), paths_by_level(us, [US_PAIR], LEVELS)
+    paths = {alpha: pd.concat([korea[alpha], america[alpha]]) for alpha in LEVELS}
+    series = {"KOSPI, 1995-2001": kospi} | {str(n): r for table in (sectors, us) for n, r in table.items()}
+    ratio = {target: korea[0.05].loc[f"{target} / {benchmark}"]["sged_var"] for target, benchmark in pairs}
+    speed = {other: uneven_speed(ratio["finance"], ratio[other]) for other in ("securities", "insurance")}
+    remarks = Remarks(
+        countries=country_paths(us),
+        series=pd.DataFrame({n: shapes(r) | dominance(r) for n, r in series.items()}).T.rename_axis("series"),
+        speed=pd.DataFrame(speed).T.rename_axis("against"),
+        sgt=sgt_fits(kospi),
+    )
+    saturdays = int((pd.DatetimeIndex(kospi.index).day_of_week == 5).sum())
+    days = pd.DataFrame({"paper": [DAYS], "exchange": [len(kospi)], "saturdays": [saturdays]})
+    formulas = formula_checks()
+    simple = all_paths(100 * prices.pct_change().iloc[1:], pairs[:1], 0.05)
+    return {
+        "ledger": pd.concat([formulas, ratio_checks(paths)], ignore_index=True),
+        "korea": korea[0.05],
+        "us": america[0.05],
+        "calendar": days,
+        **remarks._asdict(),
+        "conclusions": paper_conclusions(formulas, paths, remarks),
+        "settings": unstated_settings(paths, simple, days.iloc[0]),
+    }
 
 
-def us_paths(alpha: float) -> pd.DataFrame:
-    """Equal holdings of JPMorgan Chase and Bank of America (two survivors, not a sector) over the S&P 500."""
+def us_returns() -> pd.DataFrame:
+    """Equal holdings of JPMorgan Chase and Bank of America (two survivors, not a sector), and the S&P 500."""
     prices = pd.concat([load("jpm"), load("bac")], axis=1)
     banks = 100 * np.log1p(prices.pct_change().mean(axis=1).iloc[1:])
-    returns = pd.DataFrame({"two US banks": banks, "S&P 500": log_returns(load("sp500"))})
-    return all_paths(returns, [("two US banks", "S&P 500")], alpha)
+    return pd.DataFrame(dict(zip(US_PAIR, (banks, log_returns(load("sp500"))), strict=True)))
+
+
+def country_paths(us: pd.DataFrame) -> pd.DataFrame:
+    """Korea's SGED VaR over America's at 5%, each in its own currency, on the days when both traded.
+
+    The levels are aligned, and not the returns, so that a move on the other's holiday is not lost.
+    """
+    levels = (us.cumsum() / 100).apply(np.exp).rename(columns={US_PAIR[0]: "US banks"})
+    levels = levels.assign(**{"KOSPI": load("kospi"), "Korean finance": load("krx_sectors")["finance"]})
+    pairs = [("KOSPI", "S&P 500"), ("Korean finance", "US banks")]
+    return all_paths(log_returns(levels.dropna()), pairs, 0.05)[["sged_var", "doubtful"]]
 
 
 def formula_checks() -> pd.DataFrame:
     """The appendix and Figure 1, which need no data."""
-    gaps = [
-        ("Appendix", str(equation), f"{side} of the mode", gap, "Largest gap from quadrature.")
-        for equation, row in appendix_errors().iterrows()
+    note = "Largest gap between the printed formula and quadrature."
+    rows = [
+        ("Appendix", str(name), f"{side} of the mode", gap, "matches" if gap < TOLERANCE else "differs", note)
+        for name, row in appendix_errors().iterrows()
         for side, gap in row.items()
     ]
     for name, family in matched_families().items():
         gap = np.abs(pd.Series(integrated_moments(family)) - pd.Series(MOMENTS)).max(skipna=False)
-        note = f"Largest gap, by quadrature. The caption has no skewness; we chose {MOMENTS['skewness']}"
-        note += f", and k = {SGT_K}." if name == "SGT" else "."
-        gaps.append(("Figure 1", "Mean 0.02, variance 0.4, kurtosis 5", name, gap, note))
-    rows = [(*row[:4], "matches" if row[3] < TOLERANCE else "differs", row[4]) for row in gaps]
+        note = (
+            "We have seen only the caption. Ours is the largest gap between its moments and our curve's. It "
+            f"has no skewness; we chose {MOMENTS['skewness']}"
+        ) + (f", and k = {SGT_K}." if name == "SGT" else ".")
+        rows.append(("Figure 1", "Mean 0.02, variance 0.4, kurtosis 5", name, gap, "redrawn", note))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

@@ -1,30 +1,22 @@
 """The ratio paths of Hwang's (2003) Figures 2 to 4, and his claims about them as measurements."""
 
-import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import stats
 
-from ..core.inputs import VarbookWarning
-from ..reform import risk_ratio
-from ..reform.estimator import Method
+from ..core.inputs import Array, as_alpha
+from ..distributions import Normal
+from ..reform import sged
+from ..reform.estimator import DECAY
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 WINDOW, STEP = 125, 10
-VARIANTS: dict[str, tuple[Method, bool]] = {
-    "sged": ("sged", False),
-    "standardised": ("sged", True),
-    "normal": ("normal", False),
-    "riskmetrics": ("riskmetrics", False),
-}
-"""The method of each ratio in the paper's figures, and whether each window is standardised first."""
 
 GAP, MOST = 0.10, 0.90
 CLAIMS = {
@@ -43,29 +35,63 @@ CLAIMS = {
 """The paper makes its claims in words. The measurements and their thresholds are ours."""
 
 
-def pair_paths(target: pd.Series, benchmark: pd.Series, alpha: float) -> pd.DataFrame:
-    """Every ratio of one pair of returns on the same dates, with a row for each window."""
-    first_days = target.index[: len(target) - WINDOW + 1 : STEP]
-    columns, doubtful = {}, np.zeros(len(first_days), dtype=int)
-    for name, (method, standardised) in VARIANTS.items():
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", r"Of [\d,]+ windows", VarbookWarning)  # kept as a column
-            table = risk_ratio(
-                target, benchmark, WINDOW, STEP, alpha=alpha, method=method, standardised=standardised
-            )
-        columns[f"{name}_var"], columns[f"{name}_cvar"] = table["var_ratio"], table["cvar_ratio"]
-        doubtful |= (table["status"] != "ok").to_numpy()
-    paths = pd.DataFrame(columns).rename_axis("date")
-    for name, returns in (("target", target), ("benchmark", benchmark)):
-        windows = sliding_window_view(returns.to_numpy(), WINDOW)[::STEP]
-        paths[f"{name}_kurtosis"] = stats.kurtosis(windows, axis=1, fisher=False)
-    return paths.assign(first_day=first_days, doubtful=doubtful)
+def windows(returns: pd.Series, length: int = WINDOW) -> Array:
+    """A row of returns for each window."""
+    return sliding_window_view(returns.to_numpy(float), length)[::STEP]
+
+
+def window_risks(returns: pd.Series, alphas: Sequence[float]) -> dict[float, pd.DataFrame]:
+    """One series' VaR and CVaR by each method, in each window, at each tail probability.
+
+    Their ratios are those of :func:`~varbook.risk_ratio`. Here one SGED fit serves every pair and level.
+    """
+    x = windows(returns)
+    mean, sd, memory = x.mean(axis=1), x.std(axis=1), DECAY ** np.arange(WINDOW)[::-1]
+    sigmas = {"normal": sd, "riskmetrics": np.sqrt((x - mean[:, None]) ** 2 @ memory / memory.sum())}
+    with np.errstate(all="ignore"):  # a constant window gives NaN
+        z = (x - mean[:, None]) / sd[:, None]
+        mode, theta, k, lam = np.hstack([sged.fit_sged(row, np.full((1, WINDOW), 1 / WINDOW)) for row in z])
+    on_bound = [sged.on_bound(*shape) for shape in zip(k, lam, strict=True)]
+    tables = {}
+    for alpha in alphas:
+        shapes = dict(zip(("var", "cvar"), sged.lower_tail(alpha, mode, theta, k, lam), strict=True))
+        normal = {"var": Normal().var(alpha), "cvar": Normal().es(alpha)}
+        columns = {f"sged_{risk}": mean + sd * q for risk, q in shapes.items()}
+        columns |= {f"standardised_{risk}": q for risk, q in shapes.items()}
+        for method, sigma in sigmas.items():
+            columns |= {f"{method}_{risk}": mean + sigma * q for risk, q in normal.items()}
+        table = pd.DataFrame(columns, returns.index[WINDOW - 1 :: STEP].rename("date"))
+        tables[alpha] = table.where(table < 0).assign(kurtosis=(z**4).mean(axis=1), on_bound=on_bound)
+    return tables
+
+
+def paths_by_level(
+    returns: pd.DataFrame, pairs: list[tuple[str, str]], alphas: Sequence[float]
+) -> dict[float, pd.DataFrame]:
+    """At each tail probability, the ratios of pairs of columns, by ``"target / benchmark"`` and date."""
+    risks = {name: window_risks(returns[name], alphas) for name in set().union(*pairs)}
+
+    def path(target: pd.DataFrame, benchmark: pd.DataFrame) -> pd.DataFrame:
+        ratios = target.filter(like="var") / benchmark.filter(like="var")
+        return ratios.assign(
+            target_kurtosis=target["kurtosis"],
+            benchmark_kurtosis=benchmark["kurtosis"],
+            first_day=returns.index[: len(returns) - WINDOW + 1 : STEP],
+            doubtful=(target["on_bound"] | benchmark["on_bound"] | ratios.isna().any(axis=1)).astype(int),
+        )
+
+    return {
+        alpha: pd.concat(
+            {f"{a} / {b}": path(risks[a][alpha], risks[b][alpha]) for a, b in pairs}, names=["pair"]
+        )
+        for alpha in alphas
+    }
 
 
 def all_paths(returns: pd.DataFrame, pairs: list[tuple[str, str]], alpha: float) -> pd.DataFrame:
-    """The paths of several pairs of columns, indexed by ``"target / benchmark"`` and date."""
-    paths = {f"{a} / {b}": pair_paths(returns[a], returns[b], alpha) for a, b in pairs}
-    return pd.concat(paths, names=["pair"])
+    """The paths at one tail probability."""
+    (paths,) = paths_by_level(returns, pairs, [as_alpha(alpha)]).values()
+    return paths
 
 
 def measure(paths: pd.DataFrame) -> list[tuple[float, bool]]:
