@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .core.display import Axes, Displayed
-from .core.inputs import SIDES, Array, Seed, Side, as_alpha, as_count, side_index, warn
+from .core.inputs import SIDES, Array, Seed, Side, as_alpha, as_count, side_index, warn, with_level
 from .distributions import Distribution, Tail
 from .estimation.errors import covariance
 from .forecast import Forecast, check_paths, horizon_risk
@@ -91,11 +91,13 @@ class Fit(Displayed):
 
     def var(self, alpha: float = 0.01, side: Side = "long") -> pd.Series:
         """The in-sample VaR of each day. The parameters saw that day, so this is no forecast."""
-        return (self.mean + self.sigma * self.distribution.var(as_alpha(alpha), side)).rename("var")
+        var = self.mean + self.sigma * self.distribution.var(as_alpha(alpha), side)
+        return with_level(var.rename("var"), alpha, side)
 
     def es(self, alpha: float = 0.01, side: Side = "long") -> pd.Series:
         """The in-sample expected shortfall of each day."""
-        return (self.mean + self.sigma * self.distribution.es(as_alpha(alpha), side)).rename("es")
+        es = self.mean + self.sigma * self.distribution.es(as_alpha(alpha), side)
+        return with_level(es.rename("es"), alpha, side)
 
     def forecast(
         self,

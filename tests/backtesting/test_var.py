@@ -51,7 +51,7 @@ def test_an_exact_rate_in_a_long_sample_gives_zero(n):
     result = with_hits(n, np.random.default_rng(0).choice(n, n // 20, replace=False), alpha=0.05)
     assert result.kupiec_lr == pytest.approx(0, abs=1e-9)
     assert [result.kupiec_p, result.kupiec_exact_p] == pytest.approx([1, 1], abs=1e-4)
-    assert result.notna().all() and result.note == ""
+    assert result.notna().all() and "unreliable: duration_p." in result.note
 
 
 @pytest.mark.parametrize("n", range(1, 8))
@@ -60,7 +60,7 @@ def test_every_short_sequence_explains_what_is_undefined(n):
     for code in range(2**n):
         result = with_hits(n, [t for t in range(n) if code >> t & 1], lags=1)
         for key, word in names.items():
-            assert np.isnan(result[key]) == (word in result.note)
+            assert np.isnan(result[key]) == (word in result.note.partition("chi-square")[0])
             assert np.isnan(result[key]) or 0 <= result[key] <= 1
 
 
@@ -185,7 +185,7 @@ def test_results_stack_print_pickle_and_plot(dated):
     result = pickle.loads(pickle.dumps(vb.backtest(returns, var, 0.05)))
     table = pd.DataFrame([result, with_hits(250, [])])
     assert table["n"].tolist() == [800, 250] and table["kupiec_p"].dtype == float
-    assert "undefined" in repr(with_hits(250, [])) and "kupiec_p" in result._repr_html_()
+    assert "undefined" in repr(with_hits(250, [])) and "Kupiec" in result._repr_html_()
     assert result.plot().lines[2].get_ydata().tolist() == returns[returns < var].tolist()
 
 

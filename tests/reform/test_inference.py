@@ -40,8 +40,9 @@ def test_standardised_bands_cover_at_least_their_level(simulate):
 
 
 @pytest.mark.parametrize("method", ["sged", "normal", "riskmetrics"])
-def test_size(simulate, method):
-    assert rejections(*simulate(250 * 250, 3), method=method) == pytest.approx(0.05, abs=margin(250))
+def test_size_with_a_shared_variance(simulate, method):
+    found = rejections(*simulate(250 * 250, 3), method=method, variances="shared")
+    assert found == pytest.approx(0.05, abs=margin(250))
 
 
 def test_power_is_what_the_spread_of_the_ratio_allows(simulate):
@@ -51,17 +52,36 @@ def test_power_is_what_the_spread_of_the_ratio_allows(simulate):
     noise = logs[1::2] - logs[::2]
     power = (np.abs(noise + np.log(0.6)) > stats.t.ppf(0.975, 20) * noise.std(axis=0)).mean(axis=0)
     assert (power > 0.5).all()
-    assert (np.abs(rejections(*pair, change=0.6) - power) < 3 * np.sqrt(power * (1 - power) / 150)).all()
+    found = rejections(*pair, change=0.6, variances="shared")
+    assert (np.abs(found - power) < 3 * np.sqrt(power * (1 - power) / 150)).all()
 
 
-def test_slow_swings_in_relative_volatility_count_as_change_as_documented(simulate):
-    assert (
-        rejections(*simulate(250 * 150, 5, own_variance=True), method="normal") > 0.05 + margin(150)
-    ).all()
+def test_the_default_does_not_take_slow_swings_in_relative_volatility_for_a_change(simulate):
+    pair = simulate(250 * 150, 5, own_variance=True)
+    assert (rejections(*pair, method="normal") < 0.05 + margin(150)).all()
+    assert (rejections(*pair, method="normal", variances="shared") > 0.05 + margin(150)).all()
+
+
+@pytest.mark.parametrize("method", ["sged", "normal", "riskmetrics"])
+def test_the_default_finds_a_large_change_and_its_interval_agrees_with_its_p_value(simulate, method):
+    a, b = simulate(4000, 6, own_variance=True)
+    options = {"before": (3000, 3499), "after": (3500, None), "method": method, "draws": 99}
+    for factor in (1, 0.2):
+        test = vb.reform.change_test(a.where(a.index < 3500, factor * a), b, **options)
+        excludes = (test["lower"] > 1) | (test["upper"] < 1)
+        assert list(excludes) == list(test["pvalue"] <= 0.05) == [factor != 1] * 3
+
+
+def test_too_few_draws_for_the_level_set_no_limits(simulate):
+    with pytest.warns(vb.VarbookWarning, match="more draws"):
+        test = vb.reform.change_test(
+            *simulate(200, 7), before=(0, 99), after=(100, 199), draws=50, level=0.99
+        )
+    assert (test["lower"] == 0).all() and np.isinf(test["upper"]).all()
 
 
 def test_the_table_agrees_with_risk_ratio_and_with_itself(bank, sp500):
-    periods = {"before": ("2005", "2005"), "after": ("2006", "2006"), "draws": 100}
+    periods = {"before": ("2005", "2005"), "after": ("2006", "2006"), "draws": 100, "variances": "shared"}
     test = vb.reform.change_test(bank, sp500, **periods)
     for column, year in (("before", "2005"), ("after", "2006")):
         whole = vb.risk_ratio(bank.loc[year], sp500.loc[year], len(bank.loc[year]))

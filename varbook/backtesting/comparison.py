@@ -8,11 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ..core.display import Axes, Displayed, PandasResult
-from ..core.inputs import Seed, Side, as_alpha, label, side_index, warn
-from .record import ForecastRecord, Run, as_record, checked_es
+from ..core.inputs import Seed, Side, as_alpha, as_count, label, side_index, warn
+from . import coverage, simulation
+from .coverage import MOST_SIMULATIONS, SIMULATIONS
+from .record import ForecastRecord, Run, as_record, carried, checked_es, is_labelled, usual_level
 from .scores import fz_loss, quantile_loss
 from .significance import MINIMUM_DAYS, diebold_mariano, model_confidence_set, standard_error
-from .var import backtest
+
+FEW_TO_RANK = 10
+"""With fewer violations expected, a lucky spell makes a bold VaR look significantly better than the truth."""
 
 
 class Comparison(Displayed, PandasResult, pd.DataFrame):  # type: ignore[misc]
@@ -22,18 +26,27 @@ class Comparison(Displayed, PandasResult, pd.DataFrame):  # type: ignore[misc]
     ----------
     losses
         The daily losses behind the ranking, with a column for each forecast that was compared.
+    note
+        Which columns cannot be trusted, and so are not printed.
     """
 
-    _metadata = ["losses", "_score"]
+    _metadata = ["losses", "note", "_score", "_title", "_hidden"]
     losses: pd.DataFrame
     _score: str
+    _title: str
+    _hidden: list[str]
+    note: str
 
     def survives_as(self, selection: Any) -> bool:
         rows = selection.index
         return "in_mcs" in selection.columns and rows.is_unique and set(rows) <= set(self.losses.columns)
 
     def display(self) -> tuple[list[str], pd.DataFrame]:
-        return [], pd.DataFrame(self).map(lambda x: f"{x:.4g}" if isinstance(x, float) and x == x else x)
+        table = pd.DataFrame(self).drop(columns=self._hidden, errors="ignore")
+        return [self._title], table.map(lambda x: f"{x:.4g}" if isinstance(x, float) and x == x else x)
+
+    def footnote(self) -> str:
+        return self.note
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each mean loss in excess of the best, with a 95% interval, marking the confidence set."""
@@ -46,12 +59,13 @@ class Comparison(Displayed, PandasResult, pd.DataFrame):  # type: ignore[misc]
 
 def compare(
     runs: Any,
-    alpha: float = 0.01,
+    alpha: float | None = None,
     *,
-    side: Side = "long",
+    side: Side | None = None,
     returns: Any = None,
     score: Literal["quantile", "fz"] = "quantile",
     confidence: float = 0.90,
+    simulations: int = SIMULATIONS,
     seed: Seed = 0,
 ) -> Comparison:
     """Backtest rival forecasts on the days they share, and rank them by a consistent score, best first.
@@ -63,15 +77,17 @@ def compare(
         a row for each, named like ``"GARCH/evt"``. A dict may also hold plain forecasts: a VaR series, a
         tuple ``(var, es)`` or a :class:`~varbook.backtesting.ForecastRecord`.
     alpha, side
-        The tail probability and the position.
+        The tail probability and the position: by default the forecasts' own, or else 0.01 and ``"long"``.
     returns
         The realised returns. Only plain forecasts need them.
     score
         Rank by the ``"quantile"`` loss of the VaR, or by the Fissler-Ziegel (``"fz"``) loss of VaR and ES.
     confidence
         The level of the model confidence set.
+    simulations
+        The draws behind ``dq_exact_p``; 0 leaves that column out.
     seed
-        The seed of its bootstrap.
+        The seed of those draws, and of the confidence set's bootstrap.
 
     Returns
     -------
@@ -80,7 +96,9 @@ def compare(
 
         ========================== =====================================================================
         ``n, violations``          The common days, and the violations on them
-        ``kupiec_p, dq_p``         As in :func:`~varbook.backtest`
+        ``kupiec_exact_p``         Is the rate right? As in :func:`~varbook.backtest`
+        ``dq_exact_p``             Are the violations unpredictable, and is the rate right?
+        ``kupiec_p, dq_p``         Their chi-square approximations, which are not printed
         ``quantile_loss, fz_loss`` Mean daily scores; ``fz_loss`` is NaN without an ES
         ``dm_p``                   Diebold-Mariano against the first row, not allowing for its selection
         ``mcs_p, in_mcs``          The model confidence set, which does allow for it
@@ -96,14 +114,19 @@ def compare(
     >>> table["in_mcs"].to_dict()
     {'true': True, 'bold': False, 'timid': False}
     """
-    alpha = as_alpha(alpha)
+    simulations = as_count(simulations, "simulations", 0, MOST_SIMULATIONS)
+    items, named = _items(runs), isinstance(runs, Mapping)
+    levels, sides = _own([item for _, item in items])
+    alpha = as_alpha(usual_level(levels) if alpha is None else alpha)
+    if side is None:
+        side = "short" if sides == {"short"} else "long"
     side_index(side)
     if score not in ("quantile", "fz"):
         raise ValueError(f"score must be 'quantile' or 'fz', not {score!r}.")
     if not 0.5 <= confidence < 1:
         raise ValueError(f"confidence must be a level such as 0.90, not {confidence!r}.")
     rows, losses = {}, {}
-    for name, record in _on_common_days(list(_records(runs, returns, alpha, side))).items():
+    for name, record in _on_common_days(list(_records(items, named, returns, alpha, side))).items():
         daily = {"quantile": quantile_loss(record)}
         if record.es is not None:
             try:
@@ -112,8 +135,7 @@ def compare(
                 warn(f"{name} has no Fissler-Ziegel loss. {error}")
         if score not in daily:
             raise ValueError(f"score='fz' needs a finite ES beside each VaR, and {name} has none.")
-        tests = backtest(record)
-        rows[name] = {key: tests[key] for key in ("n", "violations", "kupiec_p", "dq_p")}
+        rows[name] = _coverage(record, simulations, seed)
         rows[name] |= {
             f"{key}_loss": daily[key].mean() if key in daily else np.nan for key in ("quantile", "fz")
         }
@@ -123,6 +145,15 @@ def compare(
         pd.DataFrame.from_dict(rows, orient="index").sort_values(f"{score}_loss", kind="stable")
     )
     best, *others = table.index
+    table._title = f"Forecasts of the {record.describe('VaR')}, ranked by {score}_loss"
+    table._hidden = ["kupiec_p", "dq_p"]
+    table.note = "Not shown: kupiec_p and dq_p, whose chi-square approximation can reject too often."
+    if (expected := alpha * len(record.var)) < FEW_TO_RANK:
+        table._hidden += ["dm_p", "mcs_p", "in_mcs"]
+        table.note += (
+            f" Nor dm_p, mcs_p and in_mcs: with {expected:.3g} violations expected, they too can count "
+            "against a correct VaR, and the order is largely luck."
+        )
     table.losses, table._score = pd.DataFrame(losses)[table.index], score
     table["dm_p"] = [np.nan, *(diebold_mariano(losses[name], losses[best]).pvalue for name in others)]
     table["mcs_p"] = model_confidence_set(table.losses, seed=seed)
@@ -130,14 +161,47 @@ def compare(
     return table
 
 
-def _records(runs: Any, returns: Any, alpha: float, side: Side) -> Iterator[tuple[Hashable, ForecastRecord]]:
+def _coverage(record: ForecastRecord, simulations: int, seed: Seed) -> dict[str, float]:
+    """The count, and the two tests of it that the table has."""
+    hits, var, alpha, lags = record.hits, record.var.to_numpy(), record.alpha, 5
+    n, x, dq = len(hits), int(hits.sum()), coverage.dynamic_quantile(hits, var, alpha, lags)
+    row = {"n": n, "violations": x, "kupiec_p": coverage.kupiec(x, n, alpha).pvalue, "dq_p": dq.pvalue}
+    row["kupiec_exact_p"] = coverage.kupiec_exact(x, n, alpha)
+    if simulations:
+        null = simulation.under_a_coin(var, alpha, lags, simulations, np.random.default_rng(seed))
+        row["dq_exact_p"] = coverage.monte_carlo_p(dq.statistic, null["dq"])
+    return row
+
+
+def _items(runs: Any) -> list[tuple[Any, Any]]:
+    """Each run or plain forecast, after its name."""
+    if isinstance(runs, Mapping):
+        return list(runs.items())
+    runs = [runs] if isinstance(runs, Run) else runs
+    if not isinstance(runs, list | tuple) or not all(isinstance(run, Run) for run in runs):
+        raise ValueError("runs must be rolling runs, or a dict such as {'name': var} of plain forecasts.")
+    return [(run.name, run) for run in runs]
+
+
+def _own(items: list[Any]) -> tuple[list[list[float]], set[str]]:
+    """The levels of each forecast that knows them, and the sides."""
+    levels, sides = [], set()
+    for item in items:
+        var = item[0] if isinstance(item, tuple) and item else item
+        if isinstance(item, Run):
+            levels.append(item.alphas)
+        elif own := vars(item) if isinstance(item, ForecastRecord) else carried(var):
+            levels.append([own["alpha"]])
+            negated = is_labelled(var) and own["side"] == "short" and np.median(var) < 0
+            sides.add("long" if negated else own["side"])
+    return levels, sides
+
+
+def _records(
+    items: list[tuple[Any, Any]], named: bool, returns: Any, alpha: float, side: Side
+) -> Iterator[tuple[Hashable, ForecastRecord]]:
     """Each row's name and forecasts."""
-    named = isinstance(runs, Mapping)
-    if not named:
-        runs = [runs] if isinstance(runs, Run) else runs
-        if not isinstance(runs, list | tuple) or not all(isinstance(run, Run) for run in runs):
-            raise ValueError("runs must be rolling runs, or a dict such as {'name': var} of plain forecasts.")
-    for name, item in runs.items() if named else ((run.name, run) for run in runs):
+    for name, item in items:
         try:
             if isinstance(item, Run):
                 for tail in item.tails:

@@ -1,11 +1,12 @@
 """Tests of the hit sequence: is the violation rate right, and are violations unpredictable?"""
 
-from typing import TypeAlias
+from functools import lru_cache
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
-from scipy.special import bdtr, chdtrc, gammaln, xlogy
+from scipy.special import bdtr, chdtrc, chdtri, gammaln, xlogy
 
 from ..core.inputs import Array, as_alpha, as_count
 from ..core.verdict import Verdict
@@ -15,8 +16,11 @@ Hits: TypeAlias = NDArray[np.bool_]
 TIE = 1e-8
 """Statistics closer than this are equal but for rounding."""
 
-
 UNDEFINED = Verdict(np.nan, np.nan)
+
+SIMULATIONS = 999
+"""The draws behind the p-values that are printed."""
+MOST_SIMULATIONS = 1_000_000
 
 
 def chi_square(statistic: float, df: int) -> Verdict:
@@ -29,6 +33,11 @@ def _loglik(ones: ArrayLike, zeros: ArrayLike, p: float | None = None) -> Array:
     """The Bernoulli log-likelihood at ``p``, or at its maximum, with 0 ln 0 = 0."""
     rate = np.divide(ones, np.add(ones, zeros)) if p is None else p
     return xlogy(ones, rate) + xlogy(zeros, 1 - rate)
+
+
+def kupiec_lr(x: Any, n: int, alpha: float) -> Array:
+    """Kupiec's statistic for one count or many."""
+    return 2 * (_loglik(x, n - x) - _loglik(x, n - x, alpha))
 
 
 def kupiec(violations: int, n: int, alpha: float = 0.01) -> Verdict:
@@ -50,16 +59,40 @@ def kupiec(violations: int, n: int, alpha: float = 0.01) -> Verdict:
     x, n, alpha = as_count(violations, "violations", 0), as_count(n, "n"), as_alpha(alpha)
     if x > n:
         raise ValueError(f"There cannot be {x} violations in {n} days. The order is (violations, n, alpha).")
-    return chi_square(float(2 * (_loglik(x, n - x) - _loglik(x, n - x, alpha))), 1)
+    return chi_square(float(kupiec_lr(x, n, alpha)), 1)
+
+
+def _every_count(n: int, alpha: float) -> tuple[Array, Array]:
+    """Kupiec's statistic and the binomial probability of 0 to n violations."""
+    x = np.arange(n + 1)
+    null, factorials = _loglik(x, n - x, alpha), gammaln(x + 1)
+    return 2 * (_loglik(x, n - x) - null), np.exp(factorials[n] - factorials - factorials[::-1] + null)
 
 
 def kupiec_exact(violations: int, n: int, alpha: float) -> float:
     """The binomial probability of all the counts whose Kupiec statistic is at least the observed one."""
-    x = np.arange(n + 1)
-    null = _loglik(x, n - x, alpha)
-    lr = 2 * (_loglik(x, n - x) - null)
-    probability = np.exp(gammaln(n + 1) - gammaln(x + 1) - gammaln(n - x + 1) + null)
+    lr, probability = _every_count(n, alpha)
     return min(float(probability[lr >= lr[violations] - TIE].sum()), 1.0)
+
+
+@lru_cache
+def too_eager(n: int, alpha: float) -> tuple[str, ...]:
+    """The tests whose chi-square p-value may fall below 5% for more than 7% of correct VaR series.
+
+    Kupiec's rate is a binomial sum. The other limits enclose what simulations of 100 to 10,000 days, at
+    levels from 0.1% to 10%, show. The lag tests go by the expected number of consecutive hits. The
+    duration test needs many waits, and long ones, since it takes whole days for a continuous time.
+    """
+    lr, probability = _every_count(n, alpha)
+    pairs = n * alpha**2
+    doubts = {
+        "kupiec": probability[lr > chdtri(1, 0.05)].sum() > 0.07,
+        "independence": 1.4 < pairs < 8,
+        "conditional_coverage": 1.4 < pairs < 8,
+        "dq": pairs < 2,
+        "duration": n * alpha < 25 or pairs > 0.7,
+    }
+    return tuple(name for name, doubt in doubts.items() if doubt)
 
 
 def traffic_light(violations: int, n: int, alpha: float) -> str:
@@ -73,6 +106,12 @@ def traffic_light(violations: int, n: int, alpha: float) -> str:
 def transitions(hits: Hits) -> list[int]:
     """The counts n00, n01, n10 and n11 over the n - 1 pairs of consecutive days."""
     return np.bincount(2 * hits[:-1] + hits[1:], minlength=4).tolist()
+
+
+def independence_lr(n00: Any, n01: Any, n10: Any, n11: Any) -> Array:
+    """Christoffersen's statistic for one table of counts or many; NaN where a row of the table is empty."""
+    with np.errstate(invalid="ignore"):
+        return 2 * (_loglik(n01, n00) + _loglik(n11, n10) - _loglik(n01 + n11, n00 + n10))
 
 
 def independence(n00: int, n01: int, n10: int, n11: int) -> Verdict:
@@ -98,9 +137,15 @@ def independence(n00: int, n01: int, n10: int, n11: int) -> Verdict:
     """
     for name, count in {"n00": n00, "n01": n01, "n10": n10, "n11": n11}.items():
         as_count(count, name, 0)
-    if n00 + n01 == 0 or n10 + n11 == 0:
-        return UNDEFINED
-    return chi_square(float(2 * (_loglik(n01, n00) + _loglik(n11, n10) - _loglik(n01 + n11, n00 + n10))), 1)
+    return chi_square(float(independence_lr(n00, n01, n10, n11)), 1)
+
+
+def var_regressor(var: Array) -> Array:
+    """The VaR with mean 0 and length 1, so that a rank is free of its units; zero if it is constant."""
+    if not len(var) or np.ptp(var) <= 1e-10 * np.abs(var).max():
+        return np.zeros(len(var))
+    v = (var - var.mean()) / np.ptp(var)
+    return v / np.linalg.norm(v)
 
 
 def dynamic_quantile(hits: Hits, var: Array, alpha: float, lags: int) -> Verdict:
@@ -111,11 +156,9 @@ def dynamic_quantile(hits: Hits, var: Array, alpha: float, lags: int) -> Verdict
     n = len(hits)
     if n - lags <= lags + 2 or hits.all() or not hits.any():
         return UNDEFINED
-    y, v = hits - alpha, var[lags:]
-    columns = [np.ones(n - lags), *(y[lags - j : n - j] for j in range(1, lags + 1))]
-    if np.ptp(v) > 1e-10 * np.abs(v).max():
-        columns.append((v - v.mean()) / np.ptp(v))  # free of units, so that the rank is too
-    x = np.array(columns).T
+    y = hits - alpha
+    lagged = (y[lags - j : n - j] for j in range(1, lags + 1))
+    x = np.array([np.ones(n - lags), *lagged, var_regressor(var[lags:])]).T
     coefficients, _, rank, _ = np.linalg.lstsq(x, y[lags:], rcond=1e-10)
     return chi_square(np.sum((x @ coefficients) ** 2) / (alpha * (1 - alpha)), int(rank))
 
@@ -150,14 +193,16 @@ def duration(hits: Hits) -> tuple[float, Verdict]:
     return shape, chi_square(2 * (loglik(shape) - loglik(1.0)), 1)
 
 
-def monte_carlo_p(observed: float, simulated: ArrayLike, rng: np.random.Generator) -> float:
-    """Dufour's p-value: the observed statistic's rank among simulated ones, with ties broken at random.
+def monte_carlo_p(observed: float, simulated: ArrayLike, rng: np.random.Generator | None = None) -> float:
+    """The observed statistic's rank among simulated ones.
 
+    With ``rng``, ties are broken at random, as Dufour does. Without it they count as larger.
     Draws on which the statistic is undefined are left out, as the observed sample would have been.
     """
     if np.isnan(observed):
         return np.nan
     excess = np.asarray(simulated) - observed
     excess = excess[~np.isnan(excess)]
-    tied_above = rng.integers(np.sum(np.abs(excess) <= TIE) + 1)
+    tied = np.sum(np.abs(excess) <= TIE)
+    tied_above = tied if rng is None else rng.integers(tied + 1)
     return float((np.sum(excess > TIE) + tied_above + 1) / (len(excess) + 1))

@@ -16,6 +16,8 @@ from ..distributions import Tail
 
 UNIT_MISMATCH = 25
 """Warn when a forecast is this many times larger or smaller than the returns suggest."""
+ES_MISMATCH = 10
+"""Warn when an ES is this many times its VaR. It takes a tail index of 1.1, or other units."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +58,10 @@ class ForecastRecord:
         """Whether each day is a violation."""
         return self.sign * self.returns.to_numpy() < self.sign * self.var.to_numpy()
 
+    def describe(self, measure: str) -> str:
+        """The level and side in words, such as ``1% VaR of a long position``."""
+        return f"{100 * self.alpha:g}% {measure} of a {self.side} position"
+
     def on(self, days: pd.Index) -> Self:
         """The record of these days only, without the distributions."""
         dated: Any = {name: x.loc[days] for name, x in vars(self).items() if isinstance(x, pd.Series)}
@@ -74,6 +80,7 @@ class Run(ABC):
 
     name: str
     tails: list[str]
+    alphas: list[float]
 
     @abstractmethod
     def record(
@@ -100,12 +107,44 @@ def as_record(
     elif var is None:
         raise ValueError("Pass the VaR forecasts after the returns, or a run's .record() in place of both.")
     else:
+        given = {"var": var, "es": others.get("es")}
         returns, var = line_up(returns, var, "var")
         others = {name: beside(var, values, name) for name, values in others.items()}
-        alpha, side = as_alpha(0.01 if alpha is None else alpha), "long" if side is None else side
-        record = ForecastRecord(returns, var, alpha, side, **others)
+        record = ForecastRecord(returns, var, *_level_and_side(returns, var, given, alpha, side), **others)
+        _check_es_units(record)
     _check_var(record)
     return record
+
+
+def carried(forecast: Any) -> dict[str, Any]:
+    """What a Series of our forecasts says of itself: its ``alpha``, ``side`` and ``horizon``."""
+    attrs: Any = forecast.attrs if is_labelled(forecast) else {}
+    return attrs if {"alpha", "side", "horizon"} <= attrs.keys() else {}
+
+
+def usual_level(levels: list[list[float]]) -> float:
+    """The one level that all the forecasts have, or else 1%."""
+    shared = set.intersection(*map(set, levels)) if levels else set()
+    return shared.pop() if len(shared) == 1 else 0.01
+
+
+def _level_and_side(
+    returns: pd.Series, var: pd.Series, given: dict[str, Any], alpha: float | None, side: Side | None
+) -> tuple[float, Side]:
+    """The caller's, else those that the forecasts carry, else 1% and long."""
+    labels = {name: own for name, forecast in given.items() if (own := carried(forecast))}
+    first = next(iter(labels.values()), {"alpha": 0.01, "side": "long"})
+    alpha = as_alpha(first["alpha"] if alpha is None else alpha)
+    if side is None:  # a label outlives a change of sign, after which it no longer tells the side
+        side = "long" if _wrong_sign(ForecastRecord(returns, var, alpha, first["side"])) else first["side"]
+    side_index(side)
+    for name, own in labels.items():
+        if not np.isclose(own["alpha"], alpha, rtol=1e-9, atol=0) or own["side"] != side:
+            warn(
+                f"{name} was forecast for alpha={own['alpha']:g} and side={own['side']!r}, but is judged at "
+                f"alpha={alpha:g} and side={side!r}. If you have converted it, pass {name}.to_numpy()."
+            )
+    return alpha, side
 
 
 def is_labelled(values: Any) -> bool:
@@ -130,6 +169,12 @@ def line_up(returns: Any, forecast: Any, what: str) -> tuple[pd.Series, pd.Serie
         return r.set_axis(f.index), f
     if r.index.equals(f.index):
         return r, f
+    if len(f) < len(r) and all(x.index.equals(pd.RangeIndex(len(x))) for x in (r, f)):
+        problem = f"There are {len(r)} returns but {len(f)} values of {what}, and no dates to line them up by"
+        advice = f"Pass one return for each forecast, such as returns[-{len(f)}:], or two dated Series."
+        if not is_labelled(returns):
+            raise ValueError(f"{problem}. {advice}")
+        warn(f"{problem}. Both are numbered from 0, so the first {len(f)} returns are used. {advice}")
     rows = r.index.get_indexer(f.index)
     convention = "A forecast is dated by the day it is for, and must cover an unbroken run of the returns."
     if (rows < 0).any():
@@ -138,6 +183,11 @@ def line_up(returns: Any, forecast: Any, what: str) -> tuple[pd.Series, pd.Serie
             f"return, the first at {label(f.index[rows.argmin()])}. {convention}"
         )
     gaps = np.diff(rows) > 1
+    if gaps.any() and (horizon := carried(forecast).get("horizon", 1)) > 1:
+        raise ValueError(
+            f"{what} is for periods of {horizon} days, and the dates of the returns do not line up with "
+            "those. Pass the run's own .returns, which are summed over each period."
+        )
     if gaps.any():
         raise ValueError(
             f"The dates of {what} and of the returns do not line up: there is no forecast for "
@@ -147,13 +197,22 @@ def line_up(returns: Any, forecast: Any, what: str) -> tuple[pd.Series, pd.Serie
     return r.iloc[rows], f
 
 
-def _check_var(record: ForecastRecord) -> None:
+def _wrong_sign(record: ForecastRecord) -> bool:
     r, v = record.sign * record.returns.to_numpy(), record.sign * record.var.to_numpy()
     # A large mean can carry a true VaR across zero, but then it carries the returns' own quantile too.
-    if np.mean(v > 0) > 0.5 and np.quantile(r, record.alpha) <= 0:
+    return bool(np.mean(v > 0) > 0.5 and np.quantile(r, record.alpha) <= 0)
+
+
+def _check_var(record: ForecastRecord) -> None:
+    r, v = record.returns.to_numpy(), record.var.to_numpy()
+    if _wrong_sign(record):
+        advice = {
+            "long": "If yours is the size of a loss, pass -var.",
+            "short": "A short position needs a forecast of the upper tail, such as run.var(side='short').",
+        }
         raise ValueError(
             f"var has the wrong sign for a {record.side} position. VaR is a return, not a loss: negative for "
-            "a long position and positive for a short one. Pass -var, or change side."
+            f"a long position and positive for a short one. {advice[record.side]}"
         )
     if len(r) < 20 or np.ptp(r) == 0:
         return
@@ -164,6 +223,17 @@ def _check_var(record: ForecastRecord) -> None:
         warn(
             f"var is about {ratio:.2g} times the size that the returns suggest. "
             "Are both in the same units (percent, decimals or currency)?"
+        )
+
+
+def _check_es_units(record: ForecastRecord) -> None:
+    if record.es is None:
+        return
+    size = max(record.var.abs().median(), record.returns.std(ddof=0))  # a mean can carry a VaR near zero
+    if record.es.abs().median() > ES_MISMATCH * size > 0:
+        warn(
+            f"es is about {record.es.abs().median() / size:.3g} times the size of var. "
+            "Are both in the same units (percent, decimals or currency), and for the same horizon?"
         )
 
 
@@ -179,12 +249,18 @@ def checked_es(record: ForecastRecord) -> pd.Series:
     """The record's ES, which must be finite and lie beyond its VaR."""
     if record.es is None:
         raise ValueError("This needs the ES forecasts as well: pass them after the returns and the VaR.")
+    if (undefined := record.es.isna()).any():
+        raise ValueError(
+            f"The ES is undefined {undefined.sum()} time(s), the first at {label(undefined.idxmax())}; "
+            "the run's note says why. Judge the VaR alone, or use a model whose ES exists."
+        )
     es = beside(record.var, record.es, "es")
     e, v = record.sign * es.to_numpy(), record.sign * record.var.to_numpy()
     for wrong, problem in [(e >= 0, "has the wrong sign"), (e > v + 1e-9 * np.abs(v), "lies inside var")]:
         if wrong.any():
             raise ValueError(
                 f"es {problem} on {wrong.sum()} day(s), the first at {label(es.index[wrong.argmax()])}. "
-                "ES is a return beyond the VaR: negative for a long position and positive for a short one."
+                "ES is a return beyond the VaR and in the same units: negative for a long position and "
+                "positive for a short one."
             )
     return es

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..core.display import Axes
 from ..core.inputs import Array, Seed, Side, as_count
 from ..distributions import Tail
-from .coverage import monte_carlo_p
-from .record import ForecastRecord, Run, as_record, checked_es
+from .coverage import MOST_SIMULATIONS, monte_carlo_p
+from .record import ForecastRecord, Run, as_record, checked_es, usual_level
 from .table import Report
 
 
@@ -21,6 +22,9 @@ class ShortfallBacktest(Report):
         from .figures import plot_shortfall
 
         return plot_shortfall(self.record, ax)
+
+    def display(self) -> tuple[list[str], pd.DataFrame | pd.Series]:
+        return [f"Backtest of the {self.record.describe('ES')}"], super().display()[1]
 
 
 def backtest_es(
@@ -60,7 +64,7 @@ def backtest_es(
     var, es
         With plain returns, the forecasts, as in :func:`~varbook.backtest`.
     alpha, side
-        The tail probability and the position: by default a record's own, or else 0.01 and ``"long"``.
+        The tail probability and the position: by default the forecasts' own, or else 0.01 and ``"long"``.
     tail
         Which of a run's tails to test, if it has several.
     sigma
@@ -94,11 +98,13 @@ def backtest_es(
     >>> result.mean_exceedance < result.mean_es, result.mcneil_frey_p < 0.01
     (True, True)
     """
-    lags, simulations = as_count(lags, "lags"), as_count(simulations, "simulations", 19)
+    lags, simulations = as_count(lags, "lags"), as_count(simulations, "simulations", 19, MOST_SIMULATIONS)
     if isinstance(returns, Run):
         if any(given is not None for given in (var, es, sigma, pit)):
             raise ValueError("A run holds its own forecasts. Call backtest_es(run, alpha=..., tail=...).")
-        returns = returns.record(0.01 if alpha is None else alpha, tail, side or "long")
+        returns = returns.record(
+            usual_level([returns.alphas]) if alpha is None else alpha, tail, side or "long"
+        )
     elif tail is not None or (es is None and not isinstance(returns, ForecastRecord)):
         raise ValueError("Call backtest_es(returns, var, es, alpha), or pass a rolling run and its tail.")
     record, rng = (
@@ -153,7 +159,8 @@ def _mcneil_frey(residuals: Array, simulations: int, rng: np.random.Generator) -
             return sample.mean(axis=-1) / sample.std(axis=-1, ddof=1) * np.sqrt(x)
 
     observed = float(t(residuals))
-    null = t(rng.choice(residuals - residuals.mean(), (simulations, x)))
+    batches = np.diff([*range(0, simulations, 5000), simulations])
+    null = np.concatenate([t(rng.choice(residuals - residuals.mean(), (size, x))) for size in batches])
     return observed, monte_carlo_p(-observed, -null, rng)
 
 

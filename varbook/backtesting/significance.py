@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from ..core.dependence import block_means, long_run_variance
 from ..core.inputs import Array, Seed, as_count, as_series
 from ..core.verdict import Verdict
+from .coverage import MOST_SIMULATIONS
 from .record import is_labelled
 
 MINIMUM_DAYS = 20
@@ -100,17 +101,26 @@ def model_confidence_set(
     if table.shape[1] == 0:
         raise ValueError("losses must have a column for each model, but it has none.")
     x = np.column_stack([as_series(s, f"the losses of {name}", MINIMUM_DAYS) for name, s in table.items()])
-    block, simulations = _span(block, "block", len(x), 1), as_count(simulations, "simulations", 19)
+    block = _span(block, "block", len(x), 1)
+    simulations = as_count(simulations, "simulations", 19, MOST_SIMULATIONS)
     mean, size = x.mean(axis=0), np.abs(x).mean()
     noise = block_means(x - mean, block, simulations, np.random.default_rng(seed))
-    noise = noise[:, :, None] - noise[:, None, :]
-    error = np.sqrt(np.mean(noise**2, axis=0))
-    t, null = _studentise(mean[:, None] - mean, error, size), _studentise(noise, error, size)
+    error = np.array([np.sqrt(np.mean((noise - column[:, None]) ** 2, axis=0)) for column in noise.T])
+    t = _studentise(mean[:, None] - mean, error, size)
 
-    pvalues, left, p = np.ones(len(mean)), list(range(len(mean))), 0.0
+    left, leavers, observed = list(range(len(mean))), [], []
     while len(left) > 1:
         worst = t[np.ix_(left, left)].max(axis=1)
-        simulated = null[:, left][:, :, left].max(axis=(1, 2))
-        p = max(p, (np.sum(simulated >= worst.max()) + 1) / (simulations + 1))
-        pvalues[left.pop(worst.argmax())] = p
+        observed.append(worst.max())
+        leavers.append(left.pop(worst.argmax()))
+
+    # Put the models back, last first. Each adds only its own pairs to a draw's largest statistic.
+    steps, simulated = [], np.zeros(simulations)
+    for model, statistic in zip(leavers[::-1], observed[::-1], strict=True):
+        null = _studentise(noise[:, left] - noise[:, [model]], error[model, left], size)
+        simulated = np.maximum(simulated, np.abs(null).max(axis=1))
+        steps.append((np.sum(simulated >= statistic) + 1) / (simulations + 1))
+        left.append(model)
+    pvalues = np.ones(len(mean))
+    pvalues[leavers] = np.maximum.accumulate(steps[::-1])
     return pd.Series(pvalues, table.columns, name="mcs_p")

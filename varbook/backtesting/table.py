@@ -11,15 +11,16 @@ from .record import ForecastRecord
 SHOWN = {
     "violations": "violations",
     "expected": "expected",
-    "kupiec_p": "Kupiec p",
-    "independence_p": "indep. p",
-    "conditional_coverage_p": "cond. p",
-    "dq_p": "DQ p",
+    "kupiec_exact_p": "Kupiec p",
+    "independence_exact_p": "indep. p",
+    "conditional_coverage_exact_p": "cond. p",
+    "dq_exact_p": "DQ p",
     "traffic_light": "zone",
 }
 
 
-def _text(value: Any) -> str:
+def as_text(value: Any) -> str:
+    """A result rounded for display."""
     if isinstance(value, float):
         if np.isnan(value):
             return "undefined"
@@ -36,8 +37,8 @@ class Report(Displayed, PandasResult, pd.Series):  # type: ignore[misc]
     def survives_as(self, selection: Any) -> bool:
         return bool(selection.dtype == object and selection.index.equals(self.index))
 
-    def display(self) -> tuple[list[str], pd.Series]:
-        return [], pd.Series({key: _text(value) for key, value in self.items() if key != "note"})
+    def display(self) -> tuple[list[str], pd.DataFrame | pd.Series]:
+        return [], pd.Series({key: as_text(value) for key, value in self.items() if key != "note"})
 
     def footnote(self) -> str:
         return str(self.get("note", ""))
@@ -46,13 +47,20 @@ class Report(Displayed, PandasResult, pd.Series):  # type: ignore[misc]
 class BacktestTable(Displayed, PandasResult, pd.DataFrame):  # type: ignore[misc]
     """A DataFrame of every result, which shows only the main ones."""
 
-    needs = (*SHOWN, "note")
+    _metadata = ["side"]
+    side: str
+    needs = ("violations", "expected", "kupiec_exact_p", "traffic_light", "note")
 
     def display(self) -> tuple[list[str], pd.DataFrame]:
         if not self.survives_as(self):  # a column was deleted in place
             return [], pd.DataFrame(self)
-        table = self[list(SHOWN)].round({"expected": 1}).round(3).rename(columns=SHOWN)
-        lines = [f"The main results of {self.shape[1]}; .columns lists them all."]
-        if self["note"].any():
-            lines.append('Some rows have a warning, or the reason for a missing p-value, in ["note"].')
-        return lines, table
+        shown = self[[key for key in SHOWN if key in self]]
+        lines = [
+            f"VaR of a {self.side} position, with exact p-values; .columns lists all {self.shape[1]} results."
+        ]
+        return lines, shown.round({"expected": 1}).round(3).rename(columns=SHOWN)
+
+    def footnote(self) -> str:
+        if "note" in self and self["note"].any():
+            return '["note"] explains a missing p-value, a yellow zone and any unreliable chi-square column.'
+        return ""

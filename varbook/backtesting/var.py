@@ -1,27 +1,64 @@
 """Every test of one VaR series, in one table."""
 
+import zlib
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from scipy.special import bdtrc
 
 from ..core.display import Axes
-from ..core.inputs import Array, Seed, Side, as_count
-from ..core.verdict import Verdict
-from . import coverage
-from .coverage import Hits
-from .record import as_record
-from .table import Report
+from ..core.inputs import Seed, Side, as_count
+from . import coverage, simulation
+from .coverage import MOST_SIMULATIONS, SIMULATIONS
+from .record import ForecastRecord, as_record
+from .table import Report, as_text
 
 FEW_EXPECTED = 5
-"""Below this many expected violations, the note warns against the chi-square p-values."""
+"""Below this many expected violations, the note warns against every chi-square p-value."""
+
+TESTS = {
+    "kupiec": ("Kupiec", "kupiec_lr"),
+    "independence": ("independence", "independence_lr"),
+    "conditional_coverage": ("conditional coverage", "conditional_coverage_lr"),
+    "dq": ("dynamic quantile", "dq_stat"),
+    "duration": ("duration", "duration_lr"),
+}
+"""Each test's name in words, and the field of its statistic."""
 
 
 class Backtest(Report):
-    """The result of :func:`~varbook.backtest`: a pandas Series that can also draw the violations."""
+    """The result of :func:`~varbook.backtest`: a pandas Series that can also draw the violations.
+
+    It prints the exact p-values, and simulates them for the purpose if it does not hold them.
+    """
+
+    _metadata = [*Report._metadata, "_lags", "_seed"]
+    _lags: int
+    _seed: int
 
     def plot(self, ax: Axes | None = None) -> Axes:  # type: ignore[override]
         """Draw the returns, the VaR and the violations."""
         return self.record.plot(ax)
+
+    def display(self) -> tuple[list[str], pd.DataFrame | pd.Series]:
+        if not {"kupiec_exact_p", "traffic_light", *(field for _, field in TESTS.values())} <= {*self.index}:
+            return super().display()  # a field was deleted in place
+        tests: Any = self
+        if "dq_exact_p" not in self:
+            tests = _tests(self.record, self._lags, SIMULATIONS, self._seed)
+        rows = {
+            words: {"statistic": as_text(self[field]), "exact p-value": as_text(tests[f"{name}_exact_p"])}
+            for name, (words, field) in TESTS.items()
+        }
+        others = ["n", "violations", "expected", "mean_exceedance", "lopez_loss", "traffic_light"]
+        n, x, expected, mean, lopez, zone = (as_text(self.get(key)) for key in others)
+        lines = [
+            f"Backtest of the {self.record.describe('VaR')}",
+            f"Violations: {x} in {n} forecasts, with {expected} expected; {zone} zone",
+            f"Mean exceedance {mean}; Lopez loss {lopez}",
+        ]
+        return lines, pd.DataFrame.from_dict(rows, orient="index")
 
 
 def backtest(
@@ -49,16 +86,16 @@ def backtest(
         The forecasts, as returns (negative for a long position), each dated by the day it is for. A Series
         may cover any unbroken part of the returns' dates. One number is a constant VaR.
     alpha
-        The tail probability: 0.01, the default, for a 99% VaR.
+        The tail probability: 0.01 for a 99% VaR.
     side
-        ``"long"``, the default, or ``"short"``.
+        ``"long"`` or ``"short"``. The ``var`` of a run or a fit carries its own level and side, and an
+        argument that contradicts them warns. For any other forecasts the defaults are 0.01 and ``"long"``.
     lags
         The lagged violations in the dynamic quantile regression, beside a constant and the VaR.
     simulations
-        If positive (try 999), add Monte Carlo p-values from this many draws. Their size is right in any
-        sample, because ties are broken at random; with few violations they therefore vary with the seed.
-        The independence and duration tests shuffle the observed violations, so a wrong rate does not
-        count against them.
+        If positive (try 999), add the simulated p-values as fields, from this many draws. Printing a
+        result shows them either way. The independence and duration tests shuffle the observed violations,
+        so a wrong rate does not count against them. DQ holds the VaR series fixed.
     seed
         The seed of those draws.
 
@@ -66,6 +103,10 @@ def backtest(
     -------
     Backtest
         A Series. ``pd.DataFrame([first, second])`` stacks several. A test that is undefined is NaN.
+
+        Judge by the ``_exact_p`` fields: the chance that a correct VaR gives a statistic at least as large.
+        The plain ``_p`` fields are the chi-square approximations that papers report. They cost no
+        simulation, but can reject a correct VaR several times too often, and ``note`` names those that may.
 
         ========================================== ====================================================
         ``n, violations, expected, rate``          Days, violations, :math:`n\alpha` and :math:`x/n`
@@ -75,7 +116,8 @@ def backtest(
         ``conditional_coverage_lr, ..._p``         Both questions at once
         ``dq_stat, dq_p``                          Do recent violations or the VaR predict one?
         ``duration_shape, duration_lr, ..._p``     Are the waits memoryless? Below 1 means bursts
-        ``kupiec_mc_p, ..., duration_mc_p``        Monte Carlo p-values, on request
+        ``independence_exact_p, ...``              With ``simulations``, the other four exact p-values
+        ``kupiec_mc_p, ..., duration_mc_p``        The same with ties broken at random, for studies of power
         ``lopez_loss``                             Sum over violations of :math:`1+(r_t-\mathrm{VaR}_t)^2`
         ``mean_exceedance``                        The mean return on violation days
         ``traffic_light``                          Basel's zone for this ``n`` and ``alpha``
@@ -97,12 +139,19 @@ def backtest(
     >>> result.expected, result.kupiec_p < 0.01, result.traffic_light
     (10.0, True, 'red')
     """
-    lags, simulations = as_count(lags, "lags", 0), as_count(simulations, "simulations", 0)
+    lags, simulations = as_count(lags, "lags", 0), as_count(simulations, "simulations", 0, MOST_SIMULATIONS)
     record = as_record(returns, var, alpha, side)
+    result = Backtest(_tests(record, lags, simulations, seed), dtype=object)
+    result.record, result._lags = record, lags
+    result._seed = int(seed) if isinstance(seed, int | np.integer) else 0  # printing draws on no generator
+    return result
+
+
+def _tests(record: ForecastRecord, lags: int, simulations: int, seed: Seed) -> dict[str, Any]:
     r, v, hits, alpha = record.returns.to_numpy(), record.var.to_numpy(), record.hits, record.alpha
     n, x = len(hits), int(hits.sum())
-
-    kupiec, independence, conditional = _coverage_tests(hits, alpha)
+    kupiec, independence = coverage.kupiec(x, n, alpha), coverage.independence(*coverage.transitions(hits))
+    conditional = coverage.chi_square(kupiec.statistic + independence.statistic, 2)
     dq = coverage.dynamic_quantile(hits, v, alpha, lags)
     shape, duration = coverage.duration(hits)
     values: dict[str, Any] = {
@@ -124,44 +173,31 @@ def backtest(
         "duration_p": duration.pvalue,
     }
     if simulations:
-        values |= _monte_carlo(hits, v, alpha, lags, simulations, np.random.default_rng(seed))
+        values |= _simulated(record, values, lags, simulations, np.random.default_rng(seed))
     values["lopez_loss"] = float(np.sum(1 + (r - v)[hits] ** 2))
     values["mean_exceedance"] = float(r[hits].mean()) if x else np.nan
     values["traffic_light"] = coverage.traffic_light(x, n, alpha)
-    values["note"] = _note(values, lags)
-
-    result = Backtest(values, dtype=object)
-    result.record = record
-    return result
+    values["note"] = " ".join(_undefined(values, lags) + _doubtful(values, alpha))
+    return values
 
 
-def _coverage_tests(hits: Hits, alpha: float) -> tuple[Verdict, Verdict, Verdict]:
-    kupiec = coverage.kupiec(int(hits.sum()), len(hits), alpha)
-    independence = coverage.independence(*coverage.transitions(hits))
-    return kupiec, independence, coverage.chi_square(kupiec.statistic + independence.statistic, 2)
-
-
-def _monte_carlo(
-    hits: Hits, var: Array, alpha: float, lags: int, simulations: int, rng: np.random.Generator
+def _simulated(
+    record: ForecastRecord, values: dict[str, Any], lags: int, draws: int, rng: np.random.Generator
 ) -> dict[str, float]:
-    def statistics(drawn: Hits, shuffled: Hits) -> dict[str, float]:
-        kupiec, _, conditional = _coverage_tests(drawn, alpha)
-        return {
-            "kupiec": kupiec.statistic,
-            "independence": coverage.independence(*coverage.transitions(shuffled)).statistic,
-            "conditional_coverage": conditional.statistic,
-            "dq": coverage.dynamic_quantile(drawn, var, alpha, lags).statistic,
-            "duration": coverage.duration(shuffled)[1].statistic,
-        }
-
-    null = [statistics(rng.random(len(hits)) < alpha, rng.permutation(hits)) for _ in range(simulations)]
-    return {
-        f"{name}_mc_p": coverage.monte_carlo_p(observed, [draw[name] for draw in null], rng)
-        for name, observed in statistics(hits, hits).items()
+    null = simulation.under_a_coin(record.var.to_numpy(), record.alpha, lags, draws, rng)
+    null |= simulation.under_shuffling(values["violations"], values["n"], draws, rng)
+    # Were the seed alone to break ties, every series with the same count would get the same luck.
+    rises = np.diff(record.sign * record.returns.to_numpy()) > 0
+    luck = np.random.default_rng([rng.integers(2**32), zlib.crc32(rises.tobytes())])
+    p = {
+        f"{name}_{kind}_p": coverage.monte_carlo_p(values[field], null[name], ties)
+        for kind, ties in [("exact", None), ("mc", luck)]
+        for name, (_, field) in TESTS.items()
     }
+    return p | {"kupiec_exact_p": values["kupiec_exact_p"]}
 
 
-def _note(values: dict[str, Any], lags: int) -> str:
+def _undefined(values: dict[str, Any], lags: int) -> list[str]:
     notes = []
     tests = "the independence, conditional coverage, DQ and duration tests"
     if values["violations"] == 0:
@@ -181,10 +217,19 @@ def _note(values: dict[str, Any], lags: int) -> str:
                 "The duration test is undefined: it needs a wait between two violations that is shorter "
                 "than the longest spell."
             )
-    if values["expected"] < FEW_EXPECTED:
-        better = "the Monte Carlo p-values" if "dq_mc_p" in values else "pass simulations=999"
+    return notes
+
+
+def _doubtful(values: dict[str, Any], alpha: float) -> list[str]:
+    notes, n = [], values["n"]
+    names = TESTS if values["expected"] < FEW_EXPECTED else coverage.too_eager(n, alpha)
+    if fields := [f"{name}_p" for name in names if not np.isnan(values[f"{name}_p"])]:
+        how = "" if "dq_exact_p" in values else ", which simulations=999 adds"
         notes.append(
-            f"With {values['expected']:.2g} violations expected, chi-square p-values are unreliable: "
-            f"use kupiec_exact_p, or {better}."
+            f"With {values['expected']:.4g} violations expected at this level, these chi-square p-values are "
+            f"unreliable: {', '.join(fields)}. Use the _exact_p fields{how}."
         )
-    return " ".join(notes)
+    if values["traffic_light"] == "yellow":
+        chance = bdtrc(values["violations"] - 1, n, alpha)
+        notes.append(f"Yellow is no rejection: a correct VaR has this many or more {chance:.1%} of the time.")
+    return notes

@@ -162,7 +162,14 @@ def as_alphas(alpha: Any) -> Array:
             f"alpha is the tail probability, above 0 and below 0.5, but got {alpha!r}. "
             "For a 99% VaR pass alpha=0.01; for the upper tail add side='short'."
         )
-    return alphas
+    tidy = alphas.round(10)  # 1 - 0.99 is 0.010000000000000009
+    return np.where((np.abs(alphas - tidy) < 2e-16) & (tidy > 0) & (tidy < 0.5), tidy, alphas)
+
+
+def with_level(forecasts: pd.Series, alpha: float, side: Side, horizon: int = 1) -> pd.Series:
+    """A Series of VaR or ES, marked with what it forecasts, so that a backtest need not be told."""
+    forecasts.attrs = {"alpha": as_alpha(alpha), "side": side, "horizon": horizon}
+    return forecasts
 
 
 def as_alpha(alpha: Any) -> float:

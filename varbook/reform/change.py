@@ -1,15 +1,21 @@
 """A test of whether the risk ratios differ between two periods."""
 
-from typing import Any
+from dataclasses import replace
+from itertools import islice
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..core.inputs import Seed, as_count, label, warn
-from .estimator import RATIOS, SHORTEST, Estimator, Method
+from ..core.inputs import Array, Seed, as_count, label, warn
+from .estimator import RATIOS, SHORTEST, Estimate, Estimator, Method
 from .ratio import align, check_units
+from .variances import histories
+
+ROUNDING = 1e-6
+"""A change in the logarithm of a ratio that is smaller than this is none."""
 
 
 def _period(pair: pd.DataFrame, span: tuple[Any, Any], name: str) -> pd.DataFrame:
@@ -40,28 +46,34 @@ def change_test(
     alpha: float = 0.05,
     method: Method = "sged",
     standardised: bool = False,
+    variances: Literal["own", "shared"] = "own",
     draws: int = 500,
     block: int | None = None,
     level: float = 0.95,
     seed: Seed = 0,
 ) -> pd.DataFrame:
-    r"""Test whether each ratio of :func:`~varbook.risk_ratio` is the same in two periods.
+    r"""Test whether each ratio of :func:`~varbook.risk_ratio` has the same long-run level in two periods.
 
-    Each period gives one ratio :math:`R` and a block-bootstrap standard error :math:`e` of its logarithm.
-    The periods are taken as independent, and
+    Each series has a persistent variance of its own, so two periods can differ widely by chance. The test
+    fits a GARCH model to each series, on all the days passed, and simulates ``draws`` histories in which
+    nothing changes. The p-value is the share of them in which :math:`|\ln R_2 - \ln R_1|` is at least as
+    large as in the data, and cannot be below ``1 / (draws + 1)``.
 
-    .. math:: t = \frac{\ln R_2 - \ln R_1}{\sqrt{e_1^2 + e_2^2}}
-
-    is compared with Student's t, with Welch's degrees of freedom from the numbers of blocks. Choose the
-    periods before looking at the ratios. Swings in relative volatility that outlast a block count as a
-    change: if each series has its own persistent GARCH variance, a 5% test on two 125-day periods rejects
-    in 20% to 35% of simulations. Compare a rejection with those between periods that had no reform.
+    Pass long series: the less is known of the variances, the wider the interval. Choose the periods before
+    looking at the ratios.
 
     Parameters
     ----------
     before, after : tuple
         The first and last day of each period, both included, as in ``.loc``. ``None`` leaves an end open.
-        The other arguments are those of :func:`~varbook.risk_ratio`.
+        The arguments not listed here are those of :func:`~varbook.risk_ratio`.
+    variances : str
+        ``"own"``, or ``"shared"`` if one variance is known to drive both series. That test divides the
+        change by the block-bootstrap errors of the two periods, and uses Welch's t. It is more powerful,
+        but takes any swing in relative volatility that outlasts a block for a change.
+    block : int, optional
+        The days in a block of resampled shocks. The default is the square root of the series' length, or
+        with ``"shared"`` of a period's.
 
     Returns
     -------
@@ -74,9 +86,11 @@ def change_test(
     >>> import varbook as vb
     >>> bank, market = (vb.log_returns(vb.load(name)) for name in ("bac", "sp500"))
     >>> test = vb.reform.change_test(bank, market, before=("2004", "2006"), after=("2008", "2009"))
-    >>> print(test.loc["var_ratio", "lower"] > 1, test.loc["var_ratio", "pvalue"] < 0.01)
+    >>> print(test.loc["var_ratio", "change"] > 2, test.loc["var_ratio", "pvalue"] < 0.05)
     True True
     """
+    if variances not in ("own", "shared"):
+        raise ValueError(f"variances must be 'own' or 'shared', not {variances!r}.")
     estimator = Estimator(alpha, method, standardised, as_count(draws, "draws", 50), block, level)
     pair, rng = align(target, benchmark), np.random.default_rng(seed)
     if not standardised:
@@ -86,7 +100,8 @@ def change_test(
     periods = {"before": _period(pair, before, "before"), "after": _period(pair, after, "after")}
     if periods["before"].index[-1] >= periods["after"].index[0]:
         raise ValueError(f"before={before!r} must end before after={after!r} starts.")
-    first, second = (estimator.estimate(days.to_numpy().T, rng) for days in periods.values())
+    once = estimator if variances == "shared" else replace(estimator, draws=0)
+    first, second = (once.estimate(days.to_numpy().T, rng) for days in periods.values())
     for name, fit in zip(periods, (first, second), strict=True):
         if fit.status.startswith("failed"):
             raise ValueError(f"The fit to the period {name} {fit.status}.")
@@ -94,17 +109,48 @@ def change_test(
             warn(f"The fit to the period {name} is {fit.status}.")
 
     change = second.ratios / first.ratios
-    a, b = (np.maximum(fit.errors, 1e-6) ** 2 for fit in (first, second))  # rounding is not a change
-    error, dof = np.sqrt(a + b), (a + b) ** 2 / (a**2 / first.dof + b**2 / second.dof)
-    margin = estimator.margin(error, dof)
+    size = np.abs(np.log(change))
+    if variances == "shared":
+        margin, pvalue = _welch(size, first, second, estimator)
+    else:
+        rows = [pair.index.get_indexer(days.index) for days in periods.values()]
+        margin, pvalue = _rank(size, _by_chance(pair.to_numpy().T, rows, estimator, rng), level)
     columns = {
         "before": first.ratios,
         "after": second.ratios,
         "change": change,
         "lower": change / margin,
         "upper": change * margin,
-        "pvalue": 2 * special.stdtr(dof, -np.abs(np.log(change)) / error),
+        "pvalue": pvalue,
     }
     table = pd.DataFrame(columns, index=RATIOS)
     table.attrs.update(pair.attrs)
     return table
+
+
+def _welch(size: Array, first: Estimate, second: Estimate, estimator: Estimator) -> tuple[Array, Array]:
+    """The factor by which each interval reaches above and below its change, and the p-values."""
+    a, b = (np.maximum(fit.errors, ROUNDING) ** 2 for fit in (first, second))
+    error, dof = np.sqrt(a + b), (a + b) ** 2 / (a**2 / first.dof + b**2 / second.dof)
+    return estimator.margin(error, dof), 2 * special.stdtr(dof, -size / error)
+
+
+def _by_chance(pair: Array, rows: list[Any], estimator: Estimator, rng: np.random.Generator) -> Array:
+    """The size of each ratio's change between these two sets of rows, in each simulated history."""
+    start, sizes = rows[0][0], []
+    block = estimator.block or round(pair.shape[1] ** 0.5)
+    simulated = histories(pair, rows[1][-1] + 1 - start, block, estimator.draws, rng)
+    while batch := list(islice(simulated, 100)):
+        first, second = (estimator.simulated(np.array(batch)[:, :, days - start]) for days in rows)
+        sizes.append(np.abs(np.log(second / first)))
+    return np.vstack(sizes)
+
+
+def _rank(size: Array, null: Array, level: float) -> tuple[Array, Array]:
+    """The same from the rank of each change among the simulated ones."""
+    null = np.sort(null[np.isfinite(null).all(axis=1)], axis=0)  # the data, too, had to give a ratio
+    beyond = int(round((1 - level) * (len(null) + 1), 9))
+    if not beyond:
+        warn(f"{len(null)} usable draws set no limits at level={level:g}. Pass more draws.")
+    margin = np.exp(null[-beyond]) if beyond else np.full(3, np.inf)
+    return margin, (np.sum(null >= size - ROUNDING, axis=0) + 1) / (len(null) + 1)

@@ -15,6 +15,7 @@ RATIOS = ["var_ratio", "cvar_ratio", "interquantile_ratio"]
 DECAY = 0.94
 SHORTEST = 30
 """The fewest days from which a ratio is estimated."""
+MOST_DRAWS = 20_000
 
 
 class Estimate(NamedTuple):
@@ -41,7 +42,7 @@ class Estimator:
         object.__setattr__(self, "alpha", as_alpha(self.alpha))
         if self.method not in get_args(Method):
             raise ValueError(f"method must be one of {get_args(Method)}, not {self.method!r}.")
-        if as_count(self.draws, "draws", 0):
+        if as_count(self.draws, "draws", 0, MOST_DRAWS):
             as_count(self.draws, "draws", 50)
         if self.block is not None:
             as_count(self.block, "block")
@@ -73,6 +74,11 @@ class Estimator:
         """The factor by which a band reaches above and below an estimate."""
         return np.exp(special.stdtrit(dof, (1 + self.level) / 2) * errors)
 
+    def simulated(self, pairs: Array) -> Array:
+        """A row of ratios for each of a stack of pairs; NaN where a VaR is not a loss."""
+        weights = np.full(pairs[:, 0].shape, 1 / pairs.shape[2])
+        return self._ratios(pairs.swapaxes(0, 1), weights, rough=True)[0]
+
     def _ratios(self, pair: Array, weights: Array, rough: bool) -> tuple[Array, list[str]]:
         """A row of ratios for each row of weights, and the series whose fit is on a bound."""
         with np.errstate(all="ignore"):
@@ -83,16 +89,17 @@ class Estimator:
         return ratios.T, [name for name, fit in (("target", target), ("benchmark", benchmark)) if fit[1]]
 
     def _losses(self, x: Array, weights: Array, rough: bool) -> tuple[Array, bool]:
-        """Minus VaR, minus CVaR and the inter-quantile range, as three rows."""
-        mean = weights @ x
+        """Minus VaR, minus CVaR and the inter-quantile range, as three rows. ``x`` may be a stack."""
+        mean = (weights * x).sum(axis=1)
         squares = weights * (x - mean[:, None]) ** 2
         sd, bound = np.sqrt(squares.sum(axis=1)), False
         if self.method == "sged":
-            mode, theta, k, lam = sged.fit_sged(x, weights, rough)
+            samples = [(x, weights)] if x.ndim == 1 else zip(x, weights[:, None], strict=True)
+            mode, theta, k, lam = np.hstack([sged.fit_sged(*sample, rough) for sample in samples])
             var, cvar = sged.lower_tail(self.alpha, mode, theta, k, lam)
             upper, bound = -sged.lower_tail(self.alpha, -mode, theta, k, -lam)[0], sged.on_bound(k, lam)
         else:
-            memory = DECAY ** np.arange(len(x))[::-1]
+            memory = DECAY ** np.arange(x.shape[-1])[::-1]
             sigma = sd if self.method == "normal" else np.sqrt(squares @ memory / (weights @ memory))
             q = special.ndtri(self.alpha)
             s = -np.exp(-(q**2) / 2) / np.sqrt(2 * np.pi) / self.alpha

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ..backtesting import backtest
+from ..backtesting.coverage import SIMULATIONS
 from ..backtesting.record import ForecastRecord, Run
 from ..backtesting.table import BacktestTable
 from ..core.display import Axes, Displayed
-from ..core.inputs import SIDES, Array, Side, as_alpha, label, side_index
+from ..core.inputs import SIDES, Array, Seed, Side, as_alpha, label, side_index, with_level
 from ..distributions import Tail
 from ..model import Model
 from .schedule import Schedule, Step
@@ -102,7 +103,8 @@ class RollingForecast(Displayed, Run):
         values = self._path(tail).risk[:, side_index(side), measure, self.alphas.index(wanted)]
         if self.horizon == 1:
             values = self.mean.to_numpy() + self.sigma.to_numpy() * values
-        return pd.Series(values, self.returns.index, name=("var", "es")[measure], copy=True)
+        series = pd.Series(values, self.returns.index, name=("var", "es")[measure], copy=True)
+        return with_level(series, wanted, side, self.horizon)
 
     def _level(self, alpha: float | None) -> float:
         if alpha is None and len(self.alphas) == 1:
@@ -138,14 +140,21 @@ class RollingForecast(Displayed, Run):
         daily = partial(self.distributions, tail) if self.horizon == 1 else None
         return ForecastRecord(self.returns, var, level, side, es, self.mean, self.sigma, distributions=daily)
 
-    def backtest(self, side: Side = "long") -> pd.DataFrame:
-        """The results of :func:`~varbook.backtest`, with a row for each tail and level."""
+    def backtest(
+        self, side: Side = "long", *, simulations: int = SIMULATIONS, seed: Seed = 0
+    ) -> pd.DataFrame:
+        """The results of :func:`~varbook.backtest`, with a row for each tail and level.
+
+        It prints the exact p-values. With ``simulations=0`` it is quicker, and Kupiec's is the only one.
+        """
         rows = {
-            (tail, alpha): dict(backtest(self.record(alpha, tail, side)))
+            (tail, alpha): dict(backtest(self.record(alpha, tail, side), simulations=simulations, seed=seed))
             for tail in self.tails
             for alpha in self.alphas
         }
-        return BacktestTable(list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["tail", "alpha"]))
+        table = BacktestTable(list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["tail", "alpha"]))
+        table.side = side
+        return table
 
     def plot(
         self,
