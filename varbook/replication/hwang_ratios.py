@@ -9,8 +9,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core.inputs import Array, as_alpha
-from ..distributions import Normal
-from ..reform import sged
+from ..distributions import Normal, sged
 from ..reform.estimator import DECAY
 
 if TYPE_CHECKING:
