@@ -85,7 +85,7 @@ def stylized_facts(returns: Any, *, lags: int = 10) -> StylizedFacts:
     Parameters
     ----------
     returns : array_like
-        At least 250 daily log returns, in any units.
+        At least 240 daily log returns (a year, on any exchange), in any units.
     lags : int
         The lags in the two Ljung-Box tests.
 
@@ -96,7 +96,7 @@ def stylized_facts(returns: Any, *, lags: int = 10) -> StylizedFacts:
     >>> facts.table.loc[["heavy tails", "clustering", "leverage"], "found"].tolist()
     [True, True, True]
     """
-    series = as_returns(returns, minimum=250)
+    series = as_returns(returns, minimum=240)
     r = series.to_numpy()
     z = standardise(r)
     months = r[len(r) % MONTH :].reshape(-1, MONTH).sum(axis=1)
