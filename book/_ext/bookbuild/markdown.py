@@ -134,7 +134,8 @@ class Markdown:
     def contents(self) -> str:
         others = {page: file for page, file in self.files.items() if page != self.docname}
         rows = [f"| `{file}` | {self.page_link(page)} |" for page, file in others.items()]
-        return "\n".join(["| Notebook | Chapter |", "| :-- | :-- |", *rows])
+        advice = "Open a chapter, and run each cell with Shift+Enter, or all of them from the *Run* menu."
+        return "\n".join([advice, "", "| Notebook | Chapter |", "| :-- | :-- |", *rows])
 
     def neighbours(self) -> str:
         pages = list(self.files)
