@@ -59,6 +59,7 @@ def rehearse(cells: list[str], series: str) -> tuple[str, list[float]]:
         tempfile.TemporaryDirectory() as folder,
         warnings.catch_warnings(),
         contextlib.redirect_stdout(printed),
+        contextlib.redirect_stderr(io.StringIO()),  # progress bars
     ):
         warnings.simplefilter("error", RuntimeWarning)
         warnings.simplefilter("error", UserWarning)

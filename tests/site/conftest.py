@@ -53,7 +53,7 @@ def address(site):
 
 
 @pytest.fixture(scope="module")
-def browser(site):
+def browser():
     names = [os.environ.get("CHROMIUM", "chromium"), "google-chrome", "chromium-browser"]
     program = next(filter(None, map(shutil.which, names)), None)
     if program is None:

@@ -109,6 +109,6 @@ def test_solution_is_collapsed_until_clicked(visit):
 def test_download_link_gives_the_notebook(visit, site):
     page = visit("book/var_es.html")
     with page.expect_download() as download:
-        page.get_by_text("Download this chapter as a notebook").click()
-    assert download.value.suggested_filename == "var_es.ipynb"
-    assert download.value.path().read_bytes() == (site / "notebooks" / "var_es.ipynb").read_bytes()
+        page.get_by_text("Download this notebook").click()
+    assert download.value.suggested_filename == "01_var_es.ipynb"
+    assert download.value.path().read_bytes() == (site / "notebooks" / "01_var_es.ipynb").read_bytes()

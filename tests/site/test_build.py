@@ -5,12 +5,15 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import nbformat
 import pytest
+from bookbuild.drift import has_drifted
 from bookbuild.execute import fingerprint
 from bookbuild.links import Addresses
+from bookbuild.markdown import quoted
 from bookbuild.notebooks import first_cell
 from bs4 import BeautifulSoup
 from sphinx.errors import ConfigError
@@ -57,8 +60,12 @@ def build(folder, **addresses):
     return done.returncode, done.stdout + done.stderr
 
 
-def cells(html):
-    return [cell.source for cell in nbformat.read(html / "notebooks" / "sample.ipynb", as_version=4).cells]
+def read(html, file="01_sample.ipynb"):
+    return nbformat.read(html / "notebooks" / file, as_version=4)
+
+
+def cells(html, file="01_sample.ipynb"):
+    return [cell.source for cell in read(html, file).cells]
 
 
 @pytest.fixture(scope="module")
@@ -74,42 +81,84 @@ def builds(tmp_path_factory):
 
 
 def test_notebook_resolves_everything(builds):
-    _, opening, figure, caption, method, exercise, answer, last, *ending = cells(builds["local"][0])
+    opening, _, figure, caption, method, _, exercise, answer, _, last, references, _ = cells(
+        builds["local"][0]
+    )
     assert opening == (
         "# Sample\n\n"
-        r"Hwang (2003) and others (Kang and Yoon, 2007) lose \$5 \* 2. See *Opening* and Figure 1.1."
+        r"Hwang (2003) and others (Kang and Yoon, 2007) lose <span>&#36;</span>5 \* 2. "
+        "See [Opening](00_start.ipynb) and Figure 1.1."
     )
     assert figure.startswith("import matplotlib")
-    assert caption == "**Figure 1.1.** A line of slope $b$, over 1 day."
+    assert caption.startswith(f"**Figure 1.1.** A line of slope $b$, over {quoted('1')} day.")
     assert method.split("\n\n") == [
         "## Method",
         r"$$\begin{aligned} a &= b \\ c &= d \end{aligned} \tag{1.1}$$",
-        "By (1.1) the loss is \N{MINUS SIGN}1.50%.",
+        "By (1.1) the loss is " + quoted("\N{MINUS SIGN}1.50") + "%.",
         "| Symbol | Meaning |\n| --- | --- |\n| $\\vert r\\vert $ | *size* |",
         "3. Third",
         "   - inner\n4. Fourth",
         "> **Warning**\n> \n> Take care:\n> \n> $$x = 1$$",
     ]
     assert (exercise, answer) == ("### Exercise 1.1 (Double)\n\nDouble it.", "# Your answer")
-    assert last == "The last word."
-    assert ending[:-1] == ["## Solutions", "### Solution to Exercise 1.1", "2 * loss"]
-    assert re.fullmatch(r"## References\n\n- .*Hwang.*2003.*\n- .*Kang.*2007.*", ending[-1])
+    assert last == "[Solution 1.1](solutions/01_sample.ipynb#Solution-1.1)\n\nThe last word."
+    assert re.fullmatch(r"## References\n\n- .*Hwang.*2003.*\n- .*Kang.*2007.*", references)
+
+
+def test_solution_is_apart_folded_and_has_the_chapters_code(builds):
+    html = builds["local"][0]
+    assert "2 * loss" not in "".join(cells(html))
+    *_, chapter_code, heading, solution = read(html, "solutions/01_sample.ipynb").cells
+    assert "loss = -1.5" in chapter_code.source
+    assert (heading.source, heading.metadata) == ("## Solution 1.1", {"jp-MarkdownHeadingCollapsed": True})
+    assert (solution.source, solution.outputs[0].data["text/plain"]) == ("2 * loss", "-3.0")
+
+
+def test_exercise_checks_an_answer_that_it_does_not_show(builds, capsys):
+    checker, blank = (source for source in cells(builds["local"][0]) if re.search("(?m)^check", source))
+    assert "-3" not in checker + blank
+    for given in "-3", "3":
+        exec(checker + "\n" + blank.replace("=None", f"={given}"), {})
+    right, wrong = capsys.readouterr().out.splitlines()
+    assert right == "double: right." and wrong.startswith("double: not yet. Check the sign.")
+
+
+def test_download_holds_its_outputs_and_the_repositorys_copy_does_not(builds):
+    assert "image/png" in read(builds["local"][0]).cells[2].outputs[0].data
+    plain = read(builds["folder"] / "_build")
+    assert [cell.source for cell in plain.cells] == cells(builds["local"][0])
+    assert not any(cell.get("outputs") for cell in plain.cells)
+
+
+@pytest.mark.parametrize("edited", ["book/sample.md", "_toc.yml", "the notebook"])
+def test_an_edit_on_either_side_is_drift(builds, tmp_path, edited):
+    notebook = read(builds["folder"] / "_build")
+    write_book(tmp_path, SAMPLE)
+    assert not has_drifted(notebook, tmp_path)
+    if edited == "the notebook":
+        notebook.cells[0].source += "!"
+    else:
+        (tmp_path / edited).write_text((tmp_path / edited).read_text("utf-8") + "!", "utf-8")
+    assert has_drifted(notebook, tmp_path)
 
 
 def test_only_the_chapters_are_published(builds):
     html = builds["local"][0]
-    assert [path.name for path in html.rglob("*.ipynb")] == ["sample.ipynb"]
+    files = ["00_start.ipynb", "01_sample.ipynb", "solutions/01_sample.ipynb"]
+    assert sorted(path.relative_to(html / "notebooks").as_posix() for path in html.rglob("*.ipynb")) == files
+    with zipfile.ZipFile(html / "varbook-notebooks.zip") as archive:
+        assert archive.namelist() == [f"varbook-notebooks/{file}" for file in files]
     assert sorted(path.stem for path in (html / "book").iterdir()) == ["bibliography", "index", "sample"]
 
 
 def test_local_build_names_no_address(builds):
     html = builds["local"][0]
     assert not re.search("github|colab|binder", (html / "book/sample.html").read_text("utf-8"), re.IGNORECASE)
-    assert "http" not in "".join(cells(html)[:-1])
+    assert "http" not in "".join(cells(html)[:-2])
 
 
 def test_published_notebook_installs_its_own_commit_and_links_to_the_site(builds):
-    first, opening, *_ = cells(builds["published"][0])
+    opening, first, *_ = cells(builds["published"][0])
     assert first.endswith("%pip install --quiet git+https://github.com/some-owner/some-name@abc123")
     assert "[Opening](https://pages.example/some-name/book/index.html)" in opening
 
@@ -124,16 +173,16 @@ def test_colab_and_binder_links_name_files_that_publishing_creates(builds, tmp_p
         return subprocess.check_output(["git", "--git-dir", tmp_path, "show", f"{branch}:{file}"])
 
     page = BeautifulSoup((html / "book/sample.html").read_text("utf-8"), "html.parser")
-    download, colab, binder = (link["href"] for link in page.select(".notebook-links a"))
+    download, _, colab, binder = (link["href"] for link in page.select(".notebook-links a"))
     for pattern, link in (
         (r"https://colab\.research\.google\.com/github/some-owner/some-name/blob/(\w+)/(.+)", colab),
         (r"https://mybinder\.org/v2/gh/some-owner/some-name/(\w+)\?urlpath=lab/tree/(.+)", binder),
     ):
         branch, file = re.fullmatch(pattern, link).groups()
         assert show(branch, file) == (html / "book" / download).read_bytes()
-    assert (
-        show(branch, "requirements.txt") == b"varbook @ git+https://github.com/some-owner/some-name@abc123\n"
-    )
+    needs = show(branch, "requirements.txt").decode().splitlines()
+    assert needs == ["varbook @ git+https://github.com/some-owner/some-name@abc123", "ipywidgets"]
+    assert b"2 * loss" in show(branch, "solutions/01_sample.ipynb")
     assert page.select_one(".bd-header-article a[href='https://github.com/some-owner/some-name']")
 
 

@@ -59,7 +59,8 @@ def test_no_made_up_address_or_dead_button(site, name):
 def test_assignments_stay_off_the_site(site):
     assert list(site.rglob("*assignments*")) == []
     for path in site.rglob("*.ipynb"):
-        assert (site / "book" / f"{path.stem}.html").exists()
+        page = path.stem.partition("_")[2].replace("start", "index")
+        assert (site / "book" / f"{page}.html").exists()
         assert "BEGIN SOLUTION" not in path.read_text(encoding="utf-8")
 
 
@@ -73,13 +74,17 @@ def test_notebook_is_clean_and_complete(site, chapter, notebook_path):
     page = read(site / f"{chapter}.html").article
     notebook = nbformat.read(notebook_path, as_version=4)
     nbformat.validate(notebook)
-    prose = "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    cells, solved = notebook.cells, notebook_path.parent / "solutions" / notebook_path.name
+    if solved.exists():
+        cells = cells + nbformat.read(solved, as_version=4).cells
+    prose = "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
 
-    assert "%pip install" in notebook.cells[0].source
+    assert "%pip install" in next(cell.source for cell in cells if cell.cell_type == "code")
     assert re.findall(RAW_MYST, prose, re.MULTILINE) == []
-    assert not re.search(r"myst_nb|\bglue\(", code)
-    assert not any(cell.metadata for cell in notebook.cells)
+    assert not re.search(r"myst_nb|\bglue\(|notebook\.answer", code)
+    figures = [output for cell in cells for output in cell.get("outputs", []) if "image/png" in str(output)]
+    assert len(figures) == len(page.select(".cell_output img"))
     for cell in page.select(".cell_input pre"):
         assert cell.get_text().strip() in code
     for number in page.select(".pasted-text"):
@@ -90,7 +95,6 @@ def test_notebook_is_clean_and_complete(site, chapter, notebook_path):
         assert rf"\tag{{{number.contents[0].strip('()')}}}" in prose
     assert ("\n## References\n" in prose) == bool(page.select(".bibtex-citation"))
 
-    text, _, solutions = prose.partition("\n## Solutions\n")
-    exercises = re.findall(r"^#+ Exercise ([\d.]+)", text, re.MULTILINE)
+    exercises = re.findall(r"^#+ Exercise ([\d.]+)", prose, re.MULTILINE)
     assert len(exercises) == len(page.select("div.exercise"))
-    assert re.findall(r"^### Solution to Exercise ([\d.]+)", solutions, re.MULTILINE) == exercises
+    assert re.findall(r"^## Solution ([\d.]+)", prose, re.MULTILINE) == exercises

@@ -1,0 +1,41 @@
+"""Running a chapter on another series."""
+
+import pandas as pd
+import pytest
+
+import varbook as vb
+
+
+def write_prices(path, days):
+    prices = vb.load("sp500").iloc[:days].rename("Close")
+    prices.rename_axis("Date").to_csv(path)
+    return prices
+
+
+def test_a_name_is_a_shipped_series_and_a_path_is_a_file(tmp_path):
+    assert vb.notebook.load("bac").equals(vb.load("bac"))
+    prices = write_prices(tmp_path / "mine.csv", 241)
+    mine = vb.notebook.load(tmp_path / "mine.csv")
+    assert mine.name == "mine" and mine.tolist() == pytest.approx(prices.tolist())
+
+
+def test_a_misspelt_name_or_a_short_file_says_what_to_do(tmp_path):
+    with pytest.raises(FileNotFoundError, match="'spx' is neither .*sp500"):
+        vb.notebook.load("spx")
+    write_prices(tmp_path / "mine.csv", 240)
+    with pytest.raises(ValueError, match="240 prices.*Your own data"):
+        vb.notebook.load(tmp_path / "mine.csv")
+
+
+def test_an_episode_that_the_series_covers_is_kept_in_silence(sp500, capsys):
+    assert sp500[vb.notebook.episode(sp500, "2007-01", "2011-03")].equals(sp500["2007-01":"2011-03"])
+    assert capsys.readouterr().out == ""
+
+
+@pytest.mark.parametrize("place", [0, 300, 599])
+def test_the_stand_in_is_as_long_and_holds_the_largest_move(place, capsys):
+    returns = pd.Series(1.0, pd.date_range("2030-01-01", periods=600))
+    returns.iloc[place] = -9
+    days = returns[vb.notebook.episode(returns, "2009", "2009")]
+    assert len(days) == 365 and days.min() == -9
+    assert f"{days.index[0]:%Y-%m-%d} to {days.index[-1]:%Y-%m-%d} stands in" in capsys.readouterr().out
