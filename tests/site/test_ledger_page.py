@@ -1,6 +1,7 @@
 """The ledger's page. Values quoted here are read from the papers, and the rest from the CSV files."""
 
 import csv
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,12 @@ PAPERS = ["kang_yoon_2007", "oh_kim_2013", "atsmegiorgis_2016"]
 
 def rows_of(path):
     return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+
+
+def decimals(printed):
+    """Ours has one more than the printed figure, unless that is whole or has the record's six digits."""
+    _, digits, exponent = Decimal(printed).as_tuple()
+    return -exponent + (exponent < 0 and len(digits) < 6)
 
 
 def text(element):
@@ -49,7 +56,7 @@ def test_every_figure_is_shown_once_with_its_own_value_status_and_reason(page, p
     expected = [
         (
             row["value"],
-            f"{float(row['ours']):.{len(row['value'].partition('.')[2])}f}" if row["ours"] else "none",
+            f"{float(row['ours']):.{decimals(row['value'])}f}" if row["ours"] else "none",
             row["status"] + "†" * (row["informative"] == "False"),
             row["note"],
             [f"read {row['corrected']}"] * bool(row["corrected"])

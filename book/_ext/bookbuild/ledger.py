@@ -28,11 +28,16 @@ def signed(number: str) -> str:
     return number.replace("-", "\N{MINUS SIGN}")
 
 
+def has_room(printed: str) -> bool:
+    """Whether ours gets one more decimal, by which to check the status. The record has six digits."""
+    return "." in printed and len(printed.replace(".", "").lstrip("-0")) < 6
+
+
 def like(printed: str, ours: float) -> str:
-    """Our value, with as many decimals as the printed one."""
+    """Our value, laid out as the printed one is."""
     if math.isnan(ours):
         return "none"
-    decimals = len(printed.partition(".")[2])
+    decimals = len(printed.partition(".")[2]) + has_room(printed)
     return signed(f"{ours:.{decimals}f}")
 
 
@@ -57,7 +62,7 @@ class Reasons:
 def cell(figure: Any, reasons: Reasons) -> str:
     """The printed value, ours and the status, a line each. An erratum goes on to its corrected reading."""
     lines = [
-        ("printed", signed(figure.value)),
+        ("printed shorter" if has_room(figure.value) else "printed", signed(figure.value)),
         ("ours", like(figure.value, figure.ours)),
         ("status", figure.status + ("" if figure.informative else "†") + reasons.link(figure.note)),
     ]
@@ -92,7 +97,7 @@ KEY = '<td class="key"><span>printed</span> <span>ours</span> <span>status</span
 def printed_table(figures: pd.DataFrame, layout: Layout, reasons: Reasons) -> str:
     """Blocks, rows and columns come in the order of ``reported.csv``, which is the paper's."""
     blocks: dict[str, dict[str, dict[tuple[str, ...], Any]]] = defaultdict(lambda: defaultdict(dict))
-    seen = {}
+    seen: dict[tuple[str, ...], None] = {}
     for figure in figures.itertuples():
         labels = words(figure)
         block, row, *rest = (text.format(**labels) for text in (layout.block, layout.row, *layout.columns))

@@ -22,7 +22,9 @@ NAMES = {
     "skew_t": "skewed t",
     "gh": "generalised hyperbolic",
     **{name: name.upper() for name in ("garch", "egarch", "igarch", "figarch", "fiegarch", "evt", "fhs")},
-    **{name: name for name in ("", "normal", "t")},
+    "t": "Student t",
+    "normal": "normal",
+    "": "",
 }
 STATISTICS = {
     "n": "Days",
