@@ -1,14 +1,17 @@
 """Kang and Yoon (2007): what follows from the printed figures alone, and then the study from prices."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 import varbook as vb
 from varbook.replication import reported
-from varbook.replication.kang_yoon import coverage
-from varbook.replication.kang_yoon_ledger import printed_count
+from varbook.replication.kang_yoon import coverage, impostors
+from varbook.replication.kang_yoon_claims import judge_claims
+from varbook.replication.kang_yoon_ledger import Results, printed_backtests, printed_count, swapped
 from varbook.replication.rules import Figure, matches
+from varbook.replication.storage import read_tables, record_folder
 
 PAPER = "kang_yoon_2007"
 PRINTED = reported(PAPER)
@@ -17,7 +20,7 @@ STATED_DAYS = {"4": 1794, "5": 1702, "6": 500, "7": 500}
 # Each figure's status by its first letter, in the order of reported.csv.
 STATUSES = {
     "1": "mmmmcmmmmm mccmeeeemc",
-    "2": "cecmcccccm cc",
+    "2": "cdcmcccccm cc",
     "3": (
         "mmmmmmcmmm mmmcmmcmmm ccmcmmmmmd mmmcmmcccc mmcmmdmcmm mcccccmmmm cdccmmmccd cccccccmmc"
         "mmmccmcmcc cccccmcccc cccmcceecc ccmmccmccc dddddddd"
@@ -154,6 +157,84 @@ def test_coverage_counts_and_averages_the_returns_beyond_the_var(sp500):
 @pytest.mark.parametrize("table", STATUSES)
 def test_no_figure_changes_status(live, changed, table):
     assert changed(live(PAPER)["ledger"], table, STATUSES[table]) == []
+
+
+def test_a_corrected_reading_has_the_papers_three_decimals(live):
+    corrected = live(PAPER)["ledger"].query("corrected != ''")
+    assert corrected["table"].tolist() == ["4"] * 5 + ["7"] * 5
+    assert corrected["corrected"].str.fullmatch(r"0\.\d{3}").all()
+
+
+def test_a_wrong_model_loses_most_of_the_matches(live):
+    scores = live(PAPER)["placebos"]
+    assert scores["figures"].tolist() == [672, 664]
+    assert scores["matches"].tolist() == pytest.approx([514, 510], abs=5)
+    assert scores["placebo_matches"].tolist() == pytest.approx([114, 75], abs=5)
+    assert scores["placebo_close"].tolist() == pytest.approx([344, 258], abs=5)
+
+
+VERDICTS = {
+    "skewed_t_wins": "holds",
+    "figarch_does_not_win": "holds",
+    "memory_is_unimportant": "cannot tell",
+    "memory_is_long": "cannot tell",
+    "figarch_fits_best": "holds",
+    "skews_are_opposite": "holds",
+    "riskmetrics_is_worst": "holds",
+    "riskmetrics_forecasts_best": "does not hold",
+    "skewed_t_loses_more": "does not hold",
+}
+
+
+def test_no_claim_changes_verdict(live):
+    assert live(PAPER)["conclusions"]["verdict"].to_dict() == VERDICTS
+
+
+def test_the_printed_backtests_have_the_rejections_that_the_paper_stars():
+    printed = printed_backtests()
+    stars = (printed["kupiec_p"] < 0.05).groupby(["sample", "series"]).sum()
+    assert stars[[("in", "kospi"), ("in", "krw_usd"), ("out", "kospi"), ("out", "krw_usd")]].tolist() == [
+        11, 11, 9, 4,
+    ]  # fmt: skip
+    assert printed.loc[("out", "krw_usd", "riskmetrics", "normal", "short", 0.05)].tolist() == pytest.approx(
+        [24, 500, 0.836, 0.979], abs=0.001
+    )
+
+
+def verdicts(results, loss_ratio=1.0, margin=0.1, beyond_data=(0.5, 0.5)):
+    """The verdicts on made-up contests and simulations."""
+    index = pd.MultiIndex.from_tuples([("GARCH to FIGARCH", "kospi")])
+    contests = pd.DataFrame({"loss_ratio": loss_ratio, "margin": margin}, index)
+    simulated = pd.DataFrame({"beyond_data": beyond_data}, ["kospi", "krw_usd"])
+    return judge_claims(results, contests, simulated)["verdict"]
+
+
+def test_every_verdict_changes_when_the_results_do():
+    tables = read_tables(record_folder(PAPER))
+    results = Results(*(tables[name] for name in Results._fields))
+    tails = swapped(results, "distribution", ("normal", "skew_t"))._replace(estimates=results.estimates)
+    wrong = verdicts(tails, margin=0.04, beyond_data=(0.01, 0.04))
+    assert wrong["skewed_t_wins"] == "does not hold"
+    assert (wrong[["skewed_t_loses_more", "memory_is_unimportant", "memory_is_long"]] == "holds").all()
+
+    models = swapped(results, "model", ("garch", "figarch"))
+    models.estimates["log_skew"] *= -1
+    names = models.backtests.rename({"in": "out", "out": "in"}, level="sample").sort_index()
+    wrong = verdicts(models._replace(backtests=names), loss_ratio=0.8, beyond_data=(0.01, 0.06))
+    failed = ["figarch_does_not_win", "figarch_fits_best", "skews_are_opposite", "riskmetrics_is_worst"]
+    assert (wrong[[*failed, "memory_is_unimportant"]] == "does not hold").all()
+    assert wrong["memory_is_long"] == "cannot tell"
+
+    in_print = verdicts(results._replace(backtests=printed_backtests()))
+    assert in_print["riskmetrics_forecasts_best"] == "holds"
+
+
+def test_independent_returns_seldom_pass_for_long_memory():
+    """The paper's critical value is Lo's 99.5% point. A break in volatility is beyond any such sample."""
+    model, params = vb.Model(vb.GARCH()), {"mu": 0.0, "omega": 1.0, "alpha": 0.0, "beta": 0.0}
+    broken = np.random.default_rng(0).normal(0, np.repeat([1, 3], 400))
+    shares = impostors(model.filter(broken, params), paths=100)
+    assert shares["rejected"] <= 0.03 and shares["beyond_data"] == 0
 
 
 def test_the_eight_loglikelihoods_are_within_a_half(live):

@@ -36,7 +36,7 @@ def assert_agree(recorded, fresh):
         old, new = recorded[name], fresh[name].fillna("")
         if name == "note":
             old, new = old == "", new == ""
-        elif name in ("paper", "ours", "alternatives"):
+        elif name in ("paper", "ours", "chosen", "alternatives"):
             quoted = [NUMBER.findall(" ".join(column)) for column in (old, new)]
             for was, now in zip(*quoted, strict=False):
                 assert matches(was, float(now)) or float(now) == pytest.approx(float(was), rel=0.01), name

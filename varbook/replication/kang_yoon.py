@@ -1,13 +1,15 @@
 """Kang and Yoon (2007): does long memory or a skewed t do more for the VaR of KOSPI and the won?
 
-This module reruns the study. ``kang_yoon_ledger`` compares the results with the paper's tables.
+This module reruns the study. ``kang_yoon_ledger`` compares the results with the paper's tables,
+``kang_yoon_claims`` with its conclusions, and ``kang_yoon_settings`` lists what it leaves unstated.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
 from .. import facts
 from ..backtesting import diebold_mariano, kupiec, quantile_loss
@@ -15,16 +17,21 @@ from ..core.inputs import SIDES, Side
 from ..data import load, log_returns
 from ..distributions import Normal, SkewT, StudentT
 from ..fit import Fit
+from ..mean import ZeroMean
 from ..model import Model
 from ..rolling import rolling_forecast
 from ..rolling.result import RollingForecast
 from ..volatility import FIGARCH, GARCH, RiskMetrics
-from .kang_yoon_ledger import Results, judge_all
+from .kang_yoon_claims import judge_claims
+from .kang_yoon_ledger import LEVELS, Results, judge_all, judge_placebos
+from .kang_yoon_settings import list_settings
 
 ALPHAS = [0.05, 0.04, 0.03, 0.02, 0.01]
 FORECAST_DAYS = 500
 REFIT_EVERY = 50
-
+LO_LAGS = 8
+LO_CRITICAL = 2.098
+"""The critical value that the paper uses for Lo's statistic."""
 
 MODELS = {
     ("riskmetrics", "normal"): Model(RiskMetrics()),
@@ -50,21 +57,27 @@ def describe(returns: pd.Series) -> dict[str, float]:
         "adf": facts.adf(returns, 0).statistic,
         "pp": facts.phillips_perron(returns, 10).statistic,
         "kpss": facts.kpss(returns, 10).statistic,
-        "lo_rs_returns": facts.lo_rs(returns, 8).statistic,
-        "lo_rs_squared": facts.lo_rs(returns**2, 8).statistic,
-        "lo_rs_absolute": facts.lo_rs(returns.abs(), 8).statistic,
+        "lo_rs_returns": facts.lo_rs(returns, LO_LAGS).statistic,
+        "lo_rs_squared": facts.lo_rs(returns**2, LO_LAGS).statistic,
+        "lo_rs_absolute": facts.lo_rs(returns.abs(), LO_LAGS).statistic,
     }
 
 
 def estimates(fit: Fit) -> dict[str, float]:
-    """A column of Table 3."""
-    z = fit.std_resid
+    """A column of Table 3, down to the AIC."""
     return {
         **fit.params.to_dict(),
         **fit.std_errors.add_suffix("_se").to_dict(),
         **fit.standard_errors("hessian").add_suffix("_se_hessian").to_dict(),
         "loglik": fit.loglik,
-        "aic": fit.aic / len(z),
+        "aic": fit.aic / len(fit.returns),
+    }
+
+
+def diagnostics(fit: Fit) -> dict[str, float]:
+    """The rest of the column: tests of the standardised residuals."""
+    z = fit.std_resid
+    return {
         "box_pierce_squared": facts.box_pierce(z**2, 10).statistic,
         "box_pierce_squared_20": facts.box_pierce(z**2, 20).statistic,
         "arch_lm": facts.arch_lm(z, 10, form="f", demean=False).statistic,
@@ -88,10 +101,20 @@ def coverage(returns: pd.Series, var: Callable[..., pd.Series]) -> Iterator[dict
             }
 
 
-def forecast(model: Model, returns: pd.Series) -> RollingForecast:
+def backtests(results: Mapping[Any, Fit | RollingForecast]) -> pd.DataFrame:
+    """The ``coverage`` of fits and runs, which are keyed by sample, series, model and distribution."""
+    rows = [
+        dict(zip(LEVELS, key, strict=False)) | row
+        for key, result in results.items()
+        for row in coverage(result.returns, result.var)
+    ]
+    return pd.DataFrame(rows).set_index(LEVELS).sort_index()
+
+
+def forecast(model: Model, returns: pd.Series, expanding: bool = True) -> RollingForecast:
     """The paper's out-of-sample design."""
     window = len(returns) - FORECAST_DAYS
-    return rolling_forecast(model, returns, window, REFIT_EVERY, ALPHAS, expanding=True, progress=False)
+    return rolling_forecast(model, returns, window, REFIT_EVERY, ALPHAS, expanding=expanding, progress=False)
 
 
 def short_spans(returns: pd.Series, run: RollingForecast) -> pd.DataFrame:
@@ -120,7 +143,10 @@ def profile(returns: pd.Series) -> pd.DataFrame:
 
 
 def contests(runs: dict[tuple[str, str, str], RollingForecast]) -> pd.DataFrame:
-    """Each of the paper's two changes to a model, scored by the quantile loss of the 1% VaR."""
+    """Each of the paper's two changes to a model, scored by the quantile loss of the 1% VaR.
+
+    ``margin`` is half the width of a 95% interval for the ratio of the new loss to the old.
+    """
 
     def loss(run: RollingForecast, side: Side) -> pd.Series:
         return quantile_loss(run.returns, run.var(0.01, side=side), 0.01, side=side)
@@ -134,32 +160,65 @@ def contests(runs: dict[tuple[str, str, str], RollingForecast]) -> pd.DataFrame:
         for series in ("kospi", "krw_usd"):
             for side in SIDES:
                 old, new = (loss(runs[series, *model], side) for model in pair)
-                rows.append((change, series, side, new.mean() / old.mean(), diebold_mariano(new, old).pvalue))
-    columns = ["change", "series", "side", "loss_ratio", "pvalue"]
+                ratio, test = new.mean() / old.mean(), diebold_mariano(new, old)
+                rows.append((change, series, side, ratio, test.pvalue, 1.96 * (ratio - 1) / test.statistic))
+    columns = ["change", "series", "side", "loss_ratio", "pvalue", "margin"]
     return pd.DataFrame(rows, columns=columns).set_index(columns[:3])
 
 
+def other_designs(samples: dict[str, pd.Series]) -> dict[str, pd.DataFrame]:
+    """Backtests under two other readings of the paper: a window that moves, and RiskMetrics with no mean."""
+    moving, no_mean = {}, {}
+    for series, returns in samples.items():
+        for distribution in ("normal", "skew_t"):
+            model = MODELS["garch", distribution]
+            moving["out", series, "garch", distribution] = forecast(model, returns, expanding=False)
+        fit = Model(RiskMetrics(), mean=ZeroMean()).fit(returns)
+        no_mean["in", series, "riskmetrics", "normal"] = fit
+    return {"moving": backtests(moving), "no_mean": backtests(no_mean)}
+
+
+def impostors(fit: Fit, paths: int = 200) -> dict[str, float]:
+    """How often a GARCH, whose memory is short, passes for long memory in Lo's test of absolute returns."""
+
+    def lo(returns: pd.Series) -> float:
+        return facts.lo_rs(returns.abs(), LO_LAGS).statistic
+
+    days = len(fit.returns)
+    simulated = np.array([lo(fit.model.simulate(fit.params, days, seed)["returns"]) for seed in range(paths)])
+    limits = {"rejected": LO_CRITICAL, "beyond_data": lo(fit.returns)}
+    return {name: float(np.mean(simulated > limit)) for name, limit in limits.items()}
+
+
 def run() -> dict[str, pd.DataFrame]:
-    """The ledger, the results that it draws on, and two further tables: ``profile`` and ``contests``."""
+    """The ledger, the results that it draws on, what its score is worth, and three further tables."""
     won = log_returns(load("krw_usd_fed"))["1998-10-01":"2005-12-30"]
     samples = {"kospi": log_returns(load("kospi"))["1998-10-01":"2005-12-29"], "krw_usd": won[won != 0]}
-    fits, runs, rows = {}, {}, []
-    for series, returns in samples.items():
-        for (variance, distribution), model in MODELS.items():
-            key = series, variance, distribution
-            fits[key], runs[key] = model.fit(returns), forecast(model, returns)
-            for sample, result in (("in", fits[key]), ("out", runs[key])):
-                labels = {"sample": sample, "series": series, "model": variance, "distribution": distribution}
-                rows += [labels | row for row in coverage(result.returns, result.var)]
+    fits, runs, in_table_3 = {}, {}, {}
+    keys = [(series, *model) for series in samples for model in MODELS]
+    for key in tqdm(keys, desc="Kang and Yoon", delay=1, leave=False):
+        model, returns = MODELS[key[1:]], samples[key[0]]
+        fits[key], runs[key] = model.fit(returns), forecast(model, returns)
+        if key[1] != "riskmetrics":
+            in_table_3[key] = estimates(fits[key]) | ({} if key[2] == "t" else diagnostics(fits[key]))
 
     described = {name: describe(returns) for name, returns in (samples | {"krw_usd_with_zeros": won}).items()}
-    in_table_3 = {key: estimates(fit) for key, fit in fits.items() if key[1] != "riskmetrics"}
-    levels = ["series", "model", "distribution"]
+    both = {("in", *key): fit for key, fit in fits.items()} | {("out", *key): runs[key] for key in keys}
     results = Results(
         facts=pd.DataFrame(described).rename_axis("statistic"),
-        estimates=pd.DataFrame(in_table_3).T.rename_axis(levels),
-        backtests=pd.DataFrame(rows).set_index(["sample", *levels, "side", "alpha"]).sort_index(),
+        estimates=pd.DataFrame(in_table_3).T.rename_axis(LEVELS[1:4]),
+        backtests=backtests(both),
         spans=short_spans(samples["kospi"], runs["kospi", "garch", "normal"]).sort_index(),
     )
-    extras = {"profile": profile(samples["krw_usd"]), "contests": contests(runs)}
-    return {"ledger": judge_all(results), **results._asdict(), **extras}
+    ledger, peaks, losses = judge_all(results), profile(samples["krw_usd"]), contests(runs)
+    faked = pd.DataFrame({series: impostors(fits[series, "garch", "skew_t"]) for series in samples}).T
+    return {
+        "ledger": ledger,
+        **results._asdict(),
+        "profile": peaks,
+        "contests": losses[["loss_ratio", "pvalue"]],
+        "impostors": faked.rename_axis("series"),
+        "placebos": judge_placebos(ledger, results),
+        "conclusions": judge_claims(results, losses, faked),
+        "settings": list_settings(samples, ledger, results, peaks, **other_designs(samples)),
+    }

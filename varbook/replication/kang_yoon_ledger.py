@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from .evidence import Placebo, placebos
 from .ledger import Ledger, build_ledger, reported
 from .rules import UNEXPLAINED, Figure, Finding, erratum, judge, judge_kupiec, kupiec_value, matches
 
@@ -12,6 +13,8 @@ PAPER = "kang_yoon_2007"
 STATED_DAYS = {"4": 1794, "5": 1702, "6": 500, "7": 500}
 SHORT_SPANS = {"4": ("first 1700", 1700), "6": ("last 400", 400)}
 """The days that the GARCH-normal blocks of two tables really cover."""
+LEVELS = ["sample", "series", "model", "distribution", "side", "alpha"]
+"""The index of a table of backtests."""
 
 
 class Results(NamedTuple):
@@ -55,9 +58,10 @@ def printed_count(figure: Figure) -> tuple[int, int]:
     """The violations and days behind a row of Tables 4 to 7. Only one count gives its rate and statistic."""
     days = SHORT_SPANS[figure.table][1] if on_short_span(figure) else STATED_DAYS[figure.table]
     rate, statistic = failure_rate(figure), beside(figure, "kupiec_lr")
+    near = round(float(rate.value) * days)
     (count,) = (
         x
-        for x in range(days // 10)
+        for x in range(max(near - 3, 0), near + 4)  # a unit of the rate is under two violations
         if matches(rate.value, x / days) and matches(statistic.value, kupiec_value(statistic, x, days))
     )
     return count, days
@@ -75,8 +79,8 @@ def judge_fact(figure: Figure, ours: pd.Series) -> Finding:
     if figure.statistic == "box_pierce_squared":
         return judge_twenty_lags(figure, ours)
     if (figure.statistic, figure.series) == ("adf", "krw_usd"):
-        note = "One digit appears to be wrong: read -42.05. The Phillips-Perron statistic beneath is -42.15."
-        return erratum(judge(figure._replace(value="-42.05"), value), note)
+        why = "A wrong digit is likely, since Phillips-Perron beneath it is -42.15. But that is a guess."
+        return judge(figure, value, why=why)
     return judge(figure, value)
 
 
@@ -109,7 +113,7 @@ def judge_coverage(figure: Figure, results: Results) -> Finding:
     if on_short_span(figure):
         row = results.spans.loc[SHORT_SPANS[figure.table][0], figure.side, figure.alpha]
     else:
-        row = _backtest(figure, results)
+        row = results.backtests.loc[_labels(figure)]
     ours, theirs = (int(row["violations"]), int(row["days"])), printed_count(figure)
     why = f"We count {ours[0]} violations and the paper {theirs[0]}. {UNEXPLAINED}"
 
@@ -131,7 +135,7 @@ def judge_coverage(figure: Figure, results: Results) -> Finding:
         finding = judge(figure, ours[0] / ours[1], days=ours[1], why=why)
         if finding.status != "matches":
             exact = figure._replace(value=f"{theirs[0] / theirs[1]:.15f}")
-            finding = judge(exact, ours[0] / ours[1], days=ours[1], why=why)
+            finding = judge(exact, ours[0] / ours[1], days=ours[1], why=why)._replace(reading=figure.value)
     else:
         finding = judge_kupiec(figure, ours=ours, theirs=theirs, why=why)
     return erratum(finding, note) if note else finding
@@ -139,7 +143,7 @@ def judge_coverage(figure: Figure, results: Results) -> Finding:
 
 def judge_exceedance(figure: Figure, results: Results) -> Finding:
     """Tables 8 and 9. Each is a mean over the violations that an earlier table counts."""
-    row = _backtest(figure, results)
+    row = results.backtests.loc[_labels(figure)]
     tables = {"8": "45", "9": "67"}[figure.table]
     counted = figure._replace(table=tables[figure.series == "krw_usd"])
     ours, theirs = int(row["violations"]), printed_count(counted)[0]
@@ -155,10 +159,9 @@ def judge_exceedance(figure: Figure, results: Results) -> Finding:
     return judge(figure, row["mean_exceedance"], why=why)
 
 
-def _backtest(figure: Figure, results: Results) -> pd.Series:
+def _labels(figure: Figure) -> tuple[object, ...]:
     sample = "in" if figure.table in ("4", "5", "8") else "out"
-    model = figure.series, figure.model, figure.distribution
-    return results.backtests.loc[(sample, *model, figure.side, figure.alpha)]
+    return sample, figure.series, figure.model, figure.distribution, figure.side, figure.alpha
 
 
 def judge_all(results: Results) -> Ledger:
@@ -176,3 +179,48 @@ def judge_all(results: Results) -> Ledger:
         return judge_exceedance(figure, results)
 
     return build_ledger(PAPER, assess)
+
+
+def swapped(results: Results, level: str, pair: tuple[str, str]) -> Results:
+    """The results with two models, or two distributions, under each other's names. RiskMetrics stays."""
+
+    def swap(table: pd.DataFrame) -> pd.DataFrame:
+        stays = table.index.get_level_values("model") == "riskmetrics"
+        moved = table[~stays].rename(dict([pair, pair[::-1]]), level=level)
+        return pd.concat([table[stays], moved]).sort_index()
+
+    estimates = results.estimates.copy()
+    for suffix in ("", "_se", "_se_hessian"):  # Table 3 has one row for GARCH's alpha and FIGARCH's phi
+        alpha, phi = f"alpha{suffix}", f"phi{suffix}"
+        estimates[alpha] = estimates[phi] = estimates[alpha].fillna(estimates[phi])
+    return results._replace(estimates=swap(estimates), backtests=swap(results.backtests))
+
+
+def judge_placebos(ledger: Ledger, results: Results) -> pd.DataFrame:
+    """The score of the wrong variance model, and of the wrong distribution.
+
+    A figure that the wrong model lacks, such as d or a count on a short span, is left out and not failed.
+    """
+    short = [on_short_span(Figure(*row)) for row in reported(PAPER).itertuples(index=False)]
+    touched = ledger["model"].isin(["garch", "figarch"]) & ~pd.Series(short)
+    variance = judge_all(swapped(results, "model", ("garch", "figarch")))
+    tails = judge_all(swapped(results, "distribution", ("normal", "skew_t")))
+    return placebos(
+        ledger,
+        variance=Placebo("GARCH changes places with FIGARCH.", variance[touched].dropna(subset="ours")),
+        tails=Placebo("The normal changes places with the skewed t.", tails[touched].dropna(subset="ours")),
+    )
+
+
+def printed_backtests() -> pd.DataFrame:
+    """Tables 4 to 9 laid out as our ``backtests`` are, with the count that each row implies."""
+    rows: dict[tuple[object, ...], dict[str, float]] = {}
+    for figure in (Figure(*row) for row in reported(PAPER).itertuples(index=False)):
+        if figure.statistic in ("kupiec_p", "mean_exceedance"):
+            row = rows.setdefault(_labels(figure), {})
+            if figure.statistic == "kupiec_p":
+                row["violations"], row["days"] = count = printed_count(figure)
+                row["kupiec_p"] = kupiec_value(figure, *count)
+            else:
+                row["mean_exceedance"] = float(figure.value)
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(LEVELS).sort_index()
