@@ -10,7 +10,10 @@ from .core.display import Axes, Displayed
 from .core.inputs import SIDES, Array, Seed, Side, as_alpha, as_count, side_index, warn, with_level
 from .distributions import Distribution, Tail
 from .estimation.errors import covariance
+from .estimation.likelihood import Likelihood
+from .estimation.search import Search
 from .forecast import Forecast, check_paths, horizon_risk
+from .volatility import VarianceModel
 
 
 class Fit(Displayed):
@@ -75,6 +78,21 @@ class Fit(Displayed):
     def std_errors(self) -> pd.Series:
         """Robust (Bollerslev-Wooldridge) standard errors."""
         return self.standard_errors()
+
+    @cached_property
+    def note(self) -> str:
+        """Why a converged fit may still mislead, or nothing. For FIGARCH this fits a GARCH to compare."""
+
+        def gain(variance: VarianceModel) -> float:
+            with np.errstate(all="ignore"):
+                other = Search(Likelihood(self.model.mean, variance, self.model.distribution)).fit(self._r)
+            return np.nan if other.fault else other.loglik - self.loglik
+
+        if not (self._estimated and self.converged):
+            return ""
+        if (self._sigma[:-1][self._r == 0] < 1e-3 * self._r.std()).sum() > 1:
+            return "The volatility collapses on days without a change, so the likelihood has no true maximum."
+        return self.model.variance.doubt(gain)
 
     def standard_errors(self, kind: str = "robust") -> pd.Series:
         """Standard errors of one kind: ``"robust"``, ``"hessian"`` or ``"opg"`` (outer product of scores).
@@ -169,6 +187,8 @@ class Fit(Displayed):
         ]
         if self.on_bound:
             lines.append(f"On a bound: {', '.join(self.on_bound)}")
+        if self.note:
+            lines.append(self.note)
         table = self.summary()
         if "note" in table and not table["note"].any():
             table = table.drop(columns="note")

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from .core.inputs import Array
-from .core.parts import Parameter, Part, compiled
+from .core.parts import Nested, Parameter, Part, compiled
 
 MU = Parameter("mu", -np.inf, np.inf, step=5e-3, has_units=True, kinks=True)  # a step that spans kinks
 
@@ -52,6 +52,9 @@ class ConstantMean(Mean):
     parameters = (MU,)
     starts = ((0.0,),)
 
+    def nested(self) -> Nested:
+        return [(ZeroMean(), lambda: (0.0,))]
+
     def residuals(self, params: Array, r: Array) -> Array:
         return r - params[0]
 
@@ -93,6 +96,9 @@ class ARMA(Mean):
 
     parameters = (MU, Parameter("ar", -0.999, 0.999, step=1e-4), Parameter("ma", -0.999, 0.999, step=1e-4))
     starts = ((0.0, 0.0, 0.02), (0.0, -0.7, 0.72), (0.0, 0.8, -0.82))
+
+    def nested(self) -> Nested:
+        return [(ConstantMean(), lambda mu: (mu, 0.0, 0.0))]
 
     def residuals(self, params: Array, r: Array) -> Array:
         _arma_residuals(params, r, e := np.empty(len(r)))

@@ -121,7 +121,7 @@ class Model:
         likelihood = self.likelihood
         if not isinstance(params, Mapping | pd.Series):
             raise ValueError(f"Give the parameters by name, as a dict or Series of {likelihood.names}.")
-        given = likelihood.fixed | dict(params)
+        given = self.distribution.param_values() | likelihood.fixed | dict(params)
         if set(given) != set(likelihood.names):
             raise ValueError(f"{self.name} needs the parameters {likelihood.names}, but got {list(given)}.")
         for name, value in likelihood.fixed.items():

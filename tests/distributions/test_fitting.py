@@ -153,3 +153,18 @@ def test_a_sample_that_is_not_standardised_warns():
 
 def test_thin_tails_put_the_t_on_its_bound():
     assert vb.StudentT().fit(vb.GED(k=5).sample(1000, seed=9)).on_bound == ["nu"]
+
+
+def test_a_second_fit_forgets_the_first(typical, residuals):
+    family, other = type(typical), typical.sample(400, seed=3)
+    again, fresh = family().fit(other).fit(residuals), family().fit(residuals)
+    assert again.params.equals(fresh.params)
+    assert vb.Model(vb.GARCH(), fresh).likelihood.fixed == {}
+
+
+def test_a_second_fit_keeps_what_was_fixed(residuals):
+    first = vb.SkewT(nu=5).fit(-residuals)
+    again = first.fit(residuals)
+    assert again.params["nu"] == 5
+    assert again.params["log_skew"] == pytest.approx(-first.params["log_skew"], abs=1e-4)
+    assert abs(again.params["log_skew"]) > 0.01

@@ -92,6 +92,8 @@ class Problem:
                 if self._kinked is not None and length < 0.1 and here.value - there.value < STALL:
                     optimum = self._across_kinks(self._kinked, here.x, inverse, tolerance)
                     return among(known, optimum.x, optimum.value, inverse) or optimum
+                if length < 0.3:  # the Hessian misled, so it may not confirm a minimum
+                    trusted_for = 1
                 if length:
                     change, turn = there.gradient - here.gradient, there.jacobian - here.jacobian
                     bfgs_update(inverse, step, force, length, change, prices, turn)
@@ -185,11 +187,11 @@ class Problem:
                 found.append(optimum)
         return sorted(found, key=rank)
 
-    def best(self, starts: Sequence[Array], tolerance: float = 1e-4) -> list[Optimum]:
+    def best(self, starts: Iterable[Array], tolerance: float = 1e-4) -> list[Optimum]:
         """The distinct optima reached from several starts, lowest first."""
         return self.explore([(start, None) for start in starts], tolerance)
 
-    def resume(self, last: Optimum | None, starts: Sequence[Array]) -> Optimum:
+    def resume(self, last: Optimum | None, starts: Iterable[Array]) -> Optimum:
         """Go on from the optimum of a similar problem; failing that, search from the ``starts``."""
         optimum = last and self.minimize(last.x, last.inverse_hessian, 1e-5)
         return optimum if optimum and optimum.converged else self.rescue(self.best(starts, 1e-7)[0])

@@ -1,7 +1,7 @@
 """What means, variance models and distributions share: named parameters, some of them held fixed."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,8 @@ SLACK = 1e-6
 """A parameter this close to a limit is on it."""
 
 _UNCONSTRAINED = (np.empty(0), np.empty((0, 0)))
+
+Nested = list[tuple[Any, Callable[..., Sequence[float]]]]
 
 
 class Parameter(NamedTuple):
@@ -39,6 +41,11 @@ class Part:
     """Where a fit starts: one row for each kind of optimum that real data are known to have."""
     constraint_names: tuple[str, ...] = ()
 
+    def __init_subclass__(cls, **options: object) -> None:
+        super().__init_subclass__(**options)
+        if "parameters" in vars(cls) and "nested" not in vars(cls):  # a parent's maps do not fit
+            cls.nested = Part.nested  # type: ignore[method-assign]
+
     def __init__(self, **fixed: float) -> None:
         known = {p.name: p for p in self.parameters}
         for name, value in fixed.items():
@@ -56,6 +63,14 @@ class Part:
         self.fixed = {name: float(fixed[name]) for name in known if name in fixed}
         self.options: dict[str, object] = {}  # settings that differ from their defaults, for the name
 
+    def param_values(self) -> dict[str, float]:
+        """The parameters that have values."""
+        return self.fixed
+
+    def nested(self) -> Nested:
+        """The simpler parts that this one contains, each with the map from its parameters to ours."""
+        return []
+
     def constraints(self, params: Array) -> tuple[Array, Array]:
         """Quantities that must not be negative, in the order of ``constraint_names``, and their Jacobian."""
         return _UNCONSTRAINED
@@ -65,6 +80,6 @@ class Part:
         return params
 
     def __repr__(self) -> str:
-        values = [f"{name}={value:.4g}" for name, value in self.fixed.items()]
+        values = [f"{name}={value:.4g}" for name, value in self.param_values().items()]
         values += [f"{name}={value!r}" for name, value in self.options.items()]
         return f"{type(self).__name__}({', '.join(values)})"

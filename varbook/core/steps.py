@@ -65,6 +65,8 @@ def _hildreth(
             break
     gain = 0.0
     for i in range(k):
+        if abs(x[i] + step[i]) < 1e-11:  # land on 0, not on a rounding error beside it
+            step[i] = -x[i]
         gain -= step[i] * (gradient[i] + 0.5 * force[i])
     return abs(gain)
 

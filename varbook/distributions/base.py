@@ -1,9 +1,8 @@
 """What every family of mean 0 and variance 1 offers, given a few formulas of its own."""
 
-import copy
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -14,6 +13,9 @@ from ..core.inputs import Array, as_series, warn
 from ..core.optimizer import Optimum, Problem
 from ..core.parts import SLACK, Parameter, Part, compiled
 from .tail import Tail
+
+WILD = 10.0
+"""A standardised shock beyond this can give a likelihood so many peaks that the usual starts miss some."""
 
 FORMER_NAMES = {
     **{f"_{name}": f"{name}_formula" for name in ("logpdf", "cdf", "ppf")},
@@ -38,7 +40,8 @@ def _offer_both_names(cls: type) -> None:
 class Distribution(Part, Tail):
     """A family with mean 0 and variance 1.
 
-    Parameters given as keywords are fixed; :meth:`fit` or a :class:`~varbook.Model` estimates the rest.
+    Parameters given as keywords are fixed; :meth:`fit` or a :class:`~varbook.Model` estimates the rest,
+    afresh each time, even if this object came from an earlier fit.
     A subclass lists its ``parameters`` and ``starts`` and writes five formulas: :meth:`logpdf_formula`,
     :meth:`cdf_formula`, :meth:`ppf_formula`, :meth:`partial_mean` and :meth:`skewness_kurtosis`. Each
     takes checked arrays, with the parameter values as ``shape``. A skewed family also writes :meth:`mirror`.
@@ -47,6 +50,7 @@ class Distribution(Part, Tail):
     loglik: float | None = None
     """The log-likelihood, if this object came from :meth:`fit`."""
     _optimum: Optimum | None = None
+    _values: dict[str, float] | None = None  # estimated and fixed alike
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -87,19 +91,22 @@ class Distribution(Part, Tail):
         return logpdf(z, shape).sum(), d_z, np.array(d_shape)
 
     def param_values(self) -> dict[str, float]:
-        return self.fixed
+        return self._values or self.fixed
 
     def shape_values(self) -> Array:
         """This member's parameters, as the ``shape`` that the formulas take."""
-        missing = [p.name for p in self.parameters if p.name not in self.fixed]
-        if missing:
+        values = self.param_values()
+        if len(values) < len(self.parameters):
+            missing = [p.name for p in self.parameters if p.name not in values]
             raise ValueError(f"{self!r} has no value for {missing}. Give it as a keyword, or call .fit(z).")
-        return np.array(list(self.fixed.values()))
+        return np.array(list(values.values()))
 
     def with_shape(self, shape: Array) -> Self:
-        """The member of the family that has these parameters."""
-        member = copy.copy(self)
-        member.fixed = {p.name: float(value) for p, value in zip(self.parameters, shape, strict=True)}
+        """The member of the family that has these parameters. Those that were free stay free."""
+        member = object.__new__(type(self))
+        values = {p.name: float(value) for p, value in zip(self.parameters, shape, strict=True)}
+        vars(member).update(vars(self), _values=values, fixed={name: values[name] for name in self.fixed})
+        member.converged, member.loglik, member._optimum = True, None, None
         return member
 
     def _apply(self, formula: Callable[[Array, Array], Array], x: ArrayLike, ends: Sequence[float]) -> Any:
@@ -140,7 +147,7 @@ class Distribution(Part, Tail):
     @property
     def on_bound(self) -> list[str]:
         """The parameters that sit at an end of their range."""
-        values = ((p, self.fixed.get(p.name, math.nan)) for p in self.parameters)
+        values = ((p, self.param_values().get(p.name, math.nan)) for p in self.parameters)
         return [p.name for p, value in values if min(value - p.lower, p.upper - value) < SLACK]
 
     def risk(self, alphas: Array) -> Array:
@@ -209,9 +216,14 @@ class Distribution(Part, Tail):
             loglik, _, d_shape = self.score(z, shape)
             return finite(-loglik), -d_shape[free]
 
+        def starts() -> Iterator[Array]:
+            yield from (row[free] for row in shapes)
+            for simpler, embed in self.nested() if np.abs(z).max() > WILD else []:
+                yield np.array(embed(*simpler.estimate(z).shape_values()))[free]
+
         problem = Problem(objective, [self.parameters[i] for i in free])
         with np.errstate(all="ignore"):
-            optimum = problem.resume(start._optimum if start else None, [row[free] for row in shapes])
+            optimum = problem.resume(start._optimum if start else None, starts())
         shape[free] = optimum.x
         fitted = self.with_shape(shape)
         fitted.converged, fitted.loglik, fitted._optimum = optimum.converged, -optimum.value, optimum

@@ -7,6 +7,7 @@ from scipy import special
 
 from ..core.inputs import Array, Seed
 from ..core.optimizer import Optimum
+from ..core.parts import Nested
 from .base import Distribution
 from .sged import fit_sged
 from .two_piece import LAM, K, TwoPiece
@@ -45,6 +46,9 @@ class SGED(TwoPiece):
     name = "sged"
     parameters = (K, LAM)
     starts = ((1.5, 0.0),)
+
+    def nested(self) -> Nested:
+        return [(GED(), lambda k: (k, 0.0))]
 
     # Here g(x) = k exp(-x^k) / (2 Gamma(1/k)). Hwang's factor of 1/2 is a scale, which standardising removes.
     def log_g(self, x: Array, shape: Array) -> Array:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..core.inputs import Array, Seed
-from ..core.parts import Parameter
+from ..core.parts import Nested, Parameter
 from .bessel import log_bessel_k
 from .normal import LOG_2PI
 from .quadrature import ByQuadrature
@@ -56,6 +56,9 @@ class GH(ByQuadrature):
     name = "gh"
     parameters: tuple[Parameter, ...] = (SKEW, SHAPE, Parameter("lam", -10.0, 10.0))
     starts: tuple[tuple[float, ...], ...] = ((0.0, 1.0, 1.5), (0.0, 1.0, -3.0))
+
+    def nested(self) -> Nested:
+        return [(NIG(), lambda skew, shape: (skew, shape, -0.5))]
 
     def logpdf_formula(self, z: Array, shape: Array) -> Array:
         g = _Mixture(shape)

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import special
 
 from ..core.inputs import Array, Seed
-from ..core.parts import Parameter
+from ..core.parts import Nested, Parameter
 from .quadrature import ByQuadrature
-from .student import NU
+from .student import NU, StudentT
 
 
 def _standardising(shape: Array) -> tuple[float, float, float]:
@@ -45,6 +45,9 @@ class PearsonIV(ByQuadrature):
     name = "pearson4"
     parameters = (NU, Parameter("skew", -0.99, 0.99))
     starts = ((7.0, 0.0),)
+
+    def nested(self) -> Nested:
+        return [(StudentT(), lambda nu: (nu, 0.0))]
 
     def logpdf_formula(self, z: Array, shape: Array) -> Array:
         nu = shape[0]

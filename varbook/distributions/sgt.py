@@ -7,9 +7,9 @@ from scipy import special
 
 from ..core.inputs import Array
 from ..core.optimizer import Optimum, Problem, rank
-from ..core.parts import Parameter
+from ..core.parts import Nested, Parameter
 from .base import finite
-from .student import NU
+from .student import NU, SkewT
 from .two_piece import LAM, K, TwoPiece
 
 
@@ -41,6 +41,9 @@ class SGT(TwoPiece):
     name = "sgt"
     parameters = (K, NU, LAM)
     starts = ((2.0, 7.0, 0.0),)
+
+    def nested(self) -> Nested:
+        return [(SkewT(), lambda nu, log_skew: (2.0, nu, math.tanh(log_skew)))]
 
     def _log_constant(self, shape: Array) -> float:
         k, nu = shape[:2]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from ..core.inputs import Array, Seed
-from ..core.parts import Parameter, compiled
+from ..core.parts import Nested, Parameter, compiled
 from .base import Distribution, sum_of_logs
 
 NU = Parameter("nu", 2.05, 500.0)
@@ -132,6 +132,9 @@ class SkewT(Distribution):
     name = "skewt"
     parameters = (NU, Parameter("log_skew", -2.5, 2.5))
     starts = ((7.0, 0.0),)
+
+    def nested(self) -> Nested:
+        return [(StudentT(), lambda nu: (nu, 0.0))]
 
     def logpdf_formula(self, z: Array, shape: Array) -> Array:
         kappa, m, s = _skewing(shape)

@@ -1,6 +1,9 @@
 """The likelihood of mean x variance x distribution, and its gradient by one sweep backwards."""
 
 import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -72,6 +75,18 @@ class Likelihood:
         if "mu" in self.names:
             starts[:, 0] += r.mean()
         return [start[self.free] for start in starts]
+
+    def nested(self) -> Iterator[tuple["Likelihood", Callable[[Array], Array]]]:
+        """The models that are simpler in one part, each with the map from its parameters to our free ones."""
+        for i, part in enumerate(self.parts):
+            for simpler, embed in part.nested():
+                parts: list[Any] = [*self.parts[:i], simpler, *self.parts[i + 1 :]]
+                model = Likelihood(*parts)
+                yield model, partial(self._embed, model, i, embed)
+
+    def _embed(self, model: "Likelihood", i: int, embed: Callable[..., Any], params: Array) -> Array:
+        pieces = [embed(*piece) if j == i else piece for j, piece in enumerate(model.split(params))]
+        return np.concatenate(pieces)[self.free]
 
     def filter(self, params: Array, r: Array, m: int) -> tuple[Array, Array]:
         """The shocks, and their variances with the next day's last. Start-up uses the first m days."""

@@ -8,6 +8,7 @@ import numpy as np
 from ..core.inputs import Array
 from ..core.optimizer import Optimum, Problem
 from ..core.parts import compiled
+from ..distributions.base import WILD
 from .likelihood import Likelihood
 
 PRECISE = 1e-9
@@ -17,6 +18,8 @@ DAILY = 2e-4
 HOPELESS = 8.0
 """A local optimum this far below the best is no longer followed."""
 MAX_RIVALS = 4
+JUMP = 1.1
+"""A window whose standard deviation has changed by this factor is searched from every start."""
 LONGEST_WAIT = 25
 """Days that a followed optimum may go without a refit; the closer it is to the best, the fewer."""
 
@@ -68,16 +71,23 @@ class Search:
         self._leader: Optimum | None = None
         self._rivals: dict[Optimum, float] = {}  # the day when each is next refitted
         self._day = self._explored_on = self._next_start = 0
+        self._scale = 0.0  # of the window before
 
-    def fit(self, r: Array, days_on: int = 0) -> Estimate:
-        """Fit to r, which ends ``days_on`` days after the window before."""
+    def fit(self, r: Array, days_on: int = 0, simpler: dict[str, Estimate] | None = None) -> Estimate:
+        """Fit to r, which ends ``days_on`` days after the window before.
+
+        ``simpler`` holds the fits of nested models to r that are already known.
+        """
         scale, recent = spread(r)
         self._r, self._day = r / scale, self._day + days_on
-        found = self._from_last_window(self._leader) if self._leader else []
+        found = self._from_last_window(self._leader, scale / self._scale) if self._leader else []
         if not found or (estimate := self._judge(found[0], scale, recent)).fault:
             found = self._from_cold()
             estimate = self._judge(found[0], scale, recent)
-        self._leader = None if estimate.fault else found[0]
+        if not self._scale and (estimate.fault or (estimate.e**2 > WILD**2 * estimate.sigma2[:-1]).any()):
+            found = self._from_nested(r, found, {} if simpler is None else simpler)
+            estimate = self._judge(found[0], scale, recent)
+        self._leader, self._scale = None if estimate.fault else found[0], scale
         for rival in found[1:]:
             gap = rival.value - found[0].value
             if rival.converged and gap < HOPELESS and len(self._rivals) < MAX_RIVALS:
@@ -87,22 +97,44 @@ class Search:
     def _from_cold(self) -> list[Optimum]:
         """The optima reached from all the model's starts, with the best one first and made precise."""
         self._rivals, self._explored_on = {}, self._day
-        best, *others = self.problem.best(self.likelihood.starts(self._r))
+        return self._finish(*self.problem.best(self.likelihood.starts(self._r)))
+
+    def _from_nested(self, r: Array, found: list[Optimum], simpler: dict[str, Estimate]) -> list[Optimum]:
+        """Search on from the fit of any nested model that does better, so as never to end below one."""
+        for likelihood, embed in self.likelihood.nested():
+            if (name := repr(likelihood.parts)) not in simpler:
+                simpler[name] = Search(likelihood).fit(r, simpler=simpler)
+            rival = simpler[name]
+            if not rival.fault and -rival.loglik - len(r) * math.log(rival.scale) < found[0].value:
+                start = np.clip(embed(rival.params), self.problem.lower, self.problem.upper)
+                if (optimum := self.problem.minimize(start)).value < found[0].value - 0.005:
+                    found = self._finish(optimum, *found)
+        return found
+
+    def _finish(self, best: Optimum, *others: Optimum) -> list[Optimum]:
         best = self.problem.rescue(best)
         precise = self.problem.minimize(best.x, best.inverse_hessian, PRECISE) if best.converged else best
         return [precise if precise.converged else best, *others]
 
-    def _from_last_window(self, leader: Optimum) -> list[Optimum]:
+    def _from_last_window(self, leader: Optimum, growth: float) -> list[Optimum]:
         """The optima reached from the leader, from the rivals that are due, and now and then from a start."""
         found = [self.problem.minimize(leader.x, leader.inverse_hessian, DAILY)]
         trials = [(rival.x, rival.inverse_hessian) for rival, due in self._rivals.items() if due <= self._day]
         self._rivals = {rival: due for rival, due in self._rivals.items() if due > self._day}
-        if searches := (self._day - self._explored_on) // self.likelihood.variance.explore_every:
+        searches = (self._day - self._explored_on) // self.likelihood.variance.explore_every
+        if not 1 / JUMP < growth < JUMP:
+            searches = max(len(part.starts) for part in self.likelihood.parts)
+        if searches:
             starts, self._explored_on = self.likelihood.starts(self._r), self._day
             for _ in starts[:searches]:
                 trials.append((starts[self._next_start], None))
                 self._next_start = (self._next_start + 1) % len(starts)
-        return self.problem.explore(trials, DAILY, found) if trials and len(leader.x) else found
+        if not trials or not len(leader.x):
+            return found
+        best, *others = self.problem.explore(trials, DAILY, found)
+        if best is not found[0]:  # a rival's Hessian was never checked, and may stop the search too soon
+            best = self.problem.minimize(best.x, None, DAILY)
+        return [best, *others]
 
     def _judge(self, best: Optimum, scale: float, recent: float) -> Estimate:
         """The estimate at an optimum, with the reason why it cannot be used, if there is one."""

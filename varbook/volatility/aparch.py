@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..core.inputs import Array
-from ..core.parts import Parameter, compiled
+from ..core.parts import Nested, Parameter, compiled
 from .base import OMEGA, VarianceModel, paths
+from .gjr import GJR
 
 GAMMA = Parameter("gamma", -0.9999, 0.9999)
 DELTA = Parameter("delta", 0.5, 4.0)
@@ -72,6 +73,14 @@ class APARCH(VarianceModel):
     parameters = (OMEGA, Parameter("alpha", 0, 1), GAMMA, Parameter("beta", 0, 1), DELTA)
     starts = ((0.02, 0.09, 0.0, 0.91, 1.3), (0.3, 0.15, 0.0, 0.55, 2.0), (0.005, 0.025, 0.0, 0.97, 2.2))
     explore_every = 10
+
+    def nested(self) -> Nested:
+        def from_gjr(omega: float, alpha: float, gamma: float, beta: float) -> tuple[float, ...]:
+            rise, fall = alpha**0.5, abs(alpha + gamma) ** 0.5
+            skew = min(max((fall - rise) / (fall + rise or 1.0), GAMMA.lower), GAMMA.upper)
+            return omega, (rise + fall) ** 2 / 4, skew, beta, 2.0
+
+        return [(GJR(), from_gjr)]
 
     def recursion(self, params: Array, e: Array, m: int) -> Array:
         omega, alpha, gamma, beta, delta = params

@@ -1,6 +1,7 @@
 """What a variance model has to provide."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
@@ -83,6 +84,10 @@ class VarianceModel(Part, ABC):
         for name, room in zip(self.constraint_names, self.constraints(params)[0], strict=True):
             if room < -SLACK:
                 raise ValueError(f"These parameters break {self.name}'s limit on {name}.")
+
+    def doubt(self, gain: Callable[["VarianceModel"], float]) -> str:
+        """Why a fit may mislead, if it may. ``gain(model)`` is how much better another model fits."""
+        return ""
 
     def steady_variance(self, params: Array) -> float:
         """The start-up variance that the recursion leaves unchanged, or 1 if there is none."""

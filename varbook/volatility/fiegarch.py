@@ -4,11 +4,13 @@ The kernels work with u, the log variance less its start-up value, which is 0 be
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from ..core.inputs import Array
-from ..core.parts import Parameter, compiled
+from ..core.parts import Nested, Parameter, compiled
+from .base import VarianceModel
 from .egarch import EGARCH, GAMMA, LOG_OMEGA, MEAN_ABS, THETA, shock_news
 from .fractional import FractionalModel, arch_weights, arch_weights_gradient, lagged_sum, lagged_sum_gradient
 
@@ -110,6 +112,14 @@ class FIEGARCH(FractionalModel):
     )
     explore_every = 12
     constraint_names = ("long-run level",)
+
+    def nested(self) -> Nested:
+        return [(EGARCH(), lambda *params: (*params, 0.0, 0.0))]
+
+    def doubt(self, gain: Callable[[VarianceModel], float]) -> str:
+        if self.fixed or not (lead := gain(EGARCH())) > 0.01:
+            return ""
+        return f"EGARCH fits better, by {lead:.2f} in log-likelihood. It has no limit on the long-run level."
 
     def constraints(self, params: Array) -> tuple[Array, Array]:
         # As d nears 1 a far-off level is never reached, and only acts as a time trend in the variance.

@@ -1,14 +1,14 @@
 """Fractionally integrated GARCH, and its asymmetric power version."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from ..core.inputs import Array
-from ..core.parts import SLACK, Parameter, compiled
-from .aparch import DELTA, GAMMA, log_size, news_gradient, power_gradient, power_news
-from .base import OMEGA
+from ..core.parts import SLACK, Nested, Parameter, compiled
+from .aparch import APARCH, DELTA, GAMMA, log_size, news_gradient, power_gradient, power_news
+from .base import OMEGA, VarianceModel
 from .fractional import (
     FractionalModel,
     arch_weights,
@@ -16,6 +16,7 @@ from .fractional import (
     lagged_sum,
     lagged_sum_gradient,
 )
+from .garch import GARCH
 
 
 @compiled
@@ -48,6 +49,7 @@ class FIGARCH(FractionalModel):
         :math:`\lambda_1, \lambda_2 \ge 0` and :math:`\phi \le (2 - d)/3`. The exact conditions of
         Conrad and Haag (2006) add the corner near :math:`\phi = 1`, where a persistent GARCH lies and
         a small :math:`d` no longer measures the memory. Given parameters need only meet the exact ones.
+        If GARCH fits better than the default, the fit's ``note`` says so.
 
     Examples
     --------
@@ -64,6 +66,7 @@ class FIGARCH(FractionalModel):
     )
     explore_every = 8
     _MORE: tuple[float, ...] = ()
+    _SHORT: type[VarianceModel] = GARCH
 
     def __init__(self, *, truncation: int = 1000, positivity: str = "sufficient", **fixed: float) -> None:
         super().__init__(truncation=truncation, **fixed)
@@ -78,6 +81,19 @@ class FIGARCH(FractionalModel):
         else:
             self.constraint_names += ("phi + d/3",)
         self.starts = [start + self._MORE for start in starts]
+
+    def nested(self) -> Nested:
+        garch: Nested = [(GARCH(), lambda omega, alpha, beta: (omega, alpha + beta, 0.0, beta))]
+        return garch if self.positivity == "exact" else []
+
+    def doubt(self, gain: Callable[[VarianceModel], float]) -> str:
+        if self.positivity == "exact" or self.fixed or not (lead := gain(short := self._SHORT())) > 0.01:
+            return ""
+        exact = type(self)(truncation=self.truncation, positivity="exact")
+        return (
+            f"{short.name} fits better, by {lead:.2f} in log-likelihood. The default limits leave out a "
+            f"persistent {short.name}; {exact!r} takes it in, and changes the fit by {gain(exact):+.2f}."
+        )
 
     def weights(self, params: Mapping[str, float]) -> Array:
         r"""The weights :math:`\lambda_1, \lambda_2, \dots` at named parameters, such as ``fit.params``."""
@@ -153,6 +169,11 @@ class FIAPARCH(FIGARCH):
     parameters = (*FIGARCH.parameters, GAMMA, DELTA)
     explore_every = 2
     _MORE = (0.0, 1.7)  # where gamma and delta start
+    _SHORT = APARCH
+
+    def nested(self) -> Nested:
+        figarch = FIGARCH(truncation=self.truncation, positivity=self.positivity)
+        return [(figarch, lambda *params: (*params, 0.0, 2.0))]
 
     def recursion(self, params: Array, e: Array, m: int) -> Array:
         gamma, delta = params[4:]

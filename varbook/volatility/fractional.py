@@ -80,6 +80,6 @@ class FractionalModel(VarianceModel):
 
     def __init__(self, *, truncation: int = 1000, **fixed: float) -> None:
         super().__init__(**fixed)
-        self.truncation = as_count(truncation, "truncation", 2)
+        self.truncation = as_count(truncation, "truncation", 2, 1_000_000)
         if truncation != 1000:
             self.options["truncation"] = truncation

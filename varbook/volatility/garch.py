@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.inputs import Array
-from ..core.parts import Parameter, compiled
+from ..core.parts import Nested, Parameter, compiled
 from .base import OMEGA, VarianceModel, paths
 
 
@@ -53,6 +53,9 @@ class GARCH(VarianceModel):
     starts = ((0.02, 0.08, 0.90), (0.3, 0.15, 0.55), (0.003, 0.017, 0.98))
     constraint_names = ("alpha + beta",)
     _JACOBIAN = np.array([[0.0, -1.0, -1.0]])
+
+    def nested(self) -> Nested:
+        return [(IGARCH(), lambda omega, alpha: (omega, alpha, 1 - alpha))]
 
     def constraints(self, params: Array) -> tuple[Array, Array]:
         return np.array([1 - params[1] - params[2]]), self._JACOBIAN

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..core.inputs import Array
-from ..core.parts import Parameter, compiled
+from ..core.parts import Nested, Parameter, compiled
 from .base import OMEGA, VarianceModel, paths
+from .garch import GARCH
 
 
 @compiled
@@ -50,6 +51,9 @@ class GJR(VarianceModel):
     starts = ((0.02, 0.08, 0.0, 0.90), (0.3, 0.15, 0.0, 0.55), (0.003, 0.017, 0.0, 0.98))
     constraint_names = ("alpha + gamma", "alpha + gamma/2 + beta")
     _JACOBIAN = np.array([[0.0, 1.0, 1.0, 0.0], [0.0, -1.0, -0.5, -1.0]])
+
+    def nested(self) -> Nested:
+        return [(GARCH(), lambda omega, alpha, beta: (omega, alpha, 0.0, beta))]
 
     def constraints(self, params: Array) -> tuple[Array, Array]:
         _, alpha, gamma, beta = params.tolist()
