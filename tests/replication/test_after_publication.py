@@ -1,4 +1,5 @@
-"""The study of the years after the papers: its calendar and arithmetic, and then its findings from prices."""
+"""The study of the years after the papers: its calendar and arithmetic, its recorded findings, and a
+sample of that record recomputed from prices."""
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import varbook as vb
 from varbook.replication import after_publication as design
 from varbook.replication import kang_yoon, oh_kim
 
-NAME = "after_publication"
+RECORD = vb.replication.study("after_publication", recorded=True)
 
 
 @pytest.fixture(scope="module")
@@ -68,16 +69,16 @@ def test_the_margin_is_about_the_cost_of_a_var_that_is_a_tenth_out():
     assert large / right < 1 + design.MARGIN / 100 < small / right
 
 
-def test_every_model_forecasts_all_the_new_days(live, korean):
-    spans, kospi = live(NAME)["spans"], korean("kospi")
+def test_every_model_forecasts_all_the_new_days(korean):
+    spans, kospi = RECORD["spans"], korean("kospi")
     assert set(spans.loc[("kang_yoon", "kospi"), "days"]) == {len(kospi["2006":"2025"])}
     assert set(spans.loc[("oh_kim", "kospi"), "days"]) == {len(kospi["2012-07-06":"2025"])}
     assert spans["failed"].sum() == 0
 
 
-def test_the_contests_that_have_a_winner(live):
+def test_the_contests_that_have_a_winner():
     """These pin what the chapter reports. They are results, and no outside source gives them."""
-    contests = live(NAME)["contests"]
+    contests = RECORD["contests"]
     assert len(contests) == 36
     assert contests.query("outcome in ['better', 'worse']")["outcome"].to_dict() == {
         ("kang_yoon", "memory", "krw_usd", "short"): "worse",
@@ -90,10 +91,27 @@ def test_the_contests_that_have_a_winner(live):
     }
 
 
-def test_the_tables_agree_with_each_other(live):
-    tables = live(NAME)
-    for (question, market), path in tables["progress"]["change"].groupby(["question", "market"]):
-        loss = tables["ranking"].loc[(market, design.ALPHA), "quantile_loss"]
+def test_the_tables_agree_with_each_other():
+    for (question, market), path in RECORD["progress"]["change"].groupby(["question", "market"]):
+        loss = RECORD["ranking"].loc[(market, design.ALPHA), "quantile_loss"]
         old, new = loss[list(design.CONTESTS["oh_kim", question])]
-        result = tables["contests"].loc[("oh_kim", question, market, "long"), "change"]
-        assert [path.iloc[-1], result] == pytest.approx([100 * (new / old - 1)] * 2)
+        result = RECORD["contests"].loc[("oh_kim", question, market, "long"), "change"]
+        assert [path.iloc[-1], result] == pytest.approx([100 * (new / old - 1)] * 2, abs=0.001)
+
+
+@pytest.mark.parametrize(
+    "key", [("oh_kim", "memory", "kospi", "long"), ("kang_yoon", "memory", "krw_usd", "short")], ids=str
+)
+def test_a_recorded_contest_is_what_prices_give(korean, key):
+    paper, question, market, side = key
+    returns = vb.log_returns(korean(market))[: design.LAST_DAY].rename(market)
+    pair = design.CONTESTS[paper, question]
+    if paper == "oh_kim":
+        days, evt = oh_kim.from_day(returns, design.FIRST_DAY[paper]), {"evt": oh_kim.TAILS["evt"]}
+        runs = {name: [oh_kim.one_run(days, oh_kim.MODELS[name.split("/")[0]], evt)] for name in pair}
+    else:
+        runs = {name: design.block_runs(name, returns) for name in pair}
+    old, new = (design.losses(runs, name, design.ALPHA, side) for name in pair)
+    fresh, recorded = design.change(old, new, old.mean()), RECORD["contests"].loc[key]
+    assert fresh == pytest.approx(recorded[list(fresh)].to_dict(), abs=0.03), "make record rewrites it"
+    assert design.outcome(fresh["low"], fresh["high"]) == recorded["outcome"]

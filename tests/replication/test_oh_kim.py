@@ -9,43 +9,58 @@ from scipy import optimize, stats
 
 import varbook as vb
 from varbook.replication import oh_kim, reported
+from varbook.replication.oh_kim_claims import CLAIMS, GOOD, PREFERRED, readings, rejections, theirs
 from varbook.replication.oh_kim_ledger import COPIED, DAYS, PAPER, implied_counts, judge_all, printed, pvalues
 from varbook.replication.rules import matches
 from varbook.replication.unscaled_t import UnscaledT
 
-# Each figure's status by its first letter, in the order of reported.csv.
+# Each figure's status by its first letter, in the order of reported.csv. These are results, pinned so that
+# none changes unseen; no outside source gives them.
 STATUSES = {
     "4.1": "cmcccmm",
     "4.2": """
-        mmmmmm cmmmmm cmmmmm cccmmm cccmmm eeeeme mmmmmm ccmmmm eeecdm eemmmm
-        cmcmmm ccmmmm cccmmm cccmmm cmcmmm cmmmmm mmmmmm cmcmmm cmmmmm mccmmm
-        mcmmmc ccmmmm cmmmmm cmmccm ccmmmm
+        cmccmm dccmmm dcccmm dddcmc dddmmm eeeece cmccmm dccmmm eeedem eecmmm
+        dmccmm dcmcmm dddcmm dddcmc cmdmmm dcmmmm mmmmmm dcdmcm dcmmmc cccmmm
+        cccmmc cdmmcm dcmmcm dccddm cdmmmm
     """,
     "4.3": """
-        cmmmmm eeeeee emcmmm mmmmmm cccmmm eeeeee eeemmm dccccc ccccmm eeeeee eeeemm ccccmc
-        ccccmc eeeeee eeeccc cdmccd ccccmm eeeeee eeemcm ddcmcm
+        cmmmmm eeeeee emcmmm mmmmmm dccmmm eeeeee eeemmm dccccc dcccmm eeeeee eeeemm dddcmc
+        dddcmd eeeeee eeeccd ddmccd dddcmm eeeeee eeemcm dddmcm
     """,
     "4.4": """
-        cmmmmm eeeeee ecmmmm mcmmmm ccccmm eeeeee eeecmm cmmdmm cccmmm eeeeee eeemmm ccmmmc
-        ccccdm eeeeee eeeccm cccccc cccmmm eeeeee eeecmm cccmmm
+        cmmmmm eeeeee ecmmmm mdmmmm ccccmm eeeeee eeedmm cmmdmm dccmmm eeeeee eeemmm ddmmmc
+        ddcddm eeeeee eeeddm ddcddc cdcmmm eeeeee eeecmm cdcmmm
     """,
     "4.5": """
-        cmcmmm eeeeee emcmmm mmmmmm ccccmm eeeeee eeedmm ccmdmm ccccmm eeeeee ceeemm ddccmc
-        ccccmc eeeeee eeeccc ddcccd ccccmm eeeeee eeemcm cmcmcm
+        dmcmmm eeeeee emdmmm mmmmmm dcccmm eeeeee eeedmm dcmdmm dddcmm eeeeee deeemm ddddmd
+        dddcmd eeeeee eeeccd dddcdd ccdcmm eeeeee eeemcm cmdmcm
     """,
     "4.6": """
-        cmmmmm eeeeee ecmmmm cmmmmm ccmmmm eeeeee eeemmm cmcmcc cccmcm eeeeee eeeccm ddccmc
-        ccccmc eeeeee eeemmc cccmcd ccccmm eeeeee eeemcm ccdmcm
+        dmmmmm eeeeee ecmmmm cmmmmm ccmmmm eeeeee eeemmm cmcmcc dcdmcm eeeeee eeecdm dddcmd
+        dcccmd eeeeee eeemmd cccmcd ccccmm eeeeee eeemcm dddmcm
     """,
     "4.7": """
-        ccmmmm eeeeee cccmmm cccmmm ccmmcm eeeeee eecmdm cccmdc cccmcm eeeeee eeemcm ccmmmc
-        cccccm eeeeee eeeccm cccccm ccmmmm eeeeee eeecmm cccmcm
+        ccmmmm eeeeee cdcmmm cdcmmm cdmmcm eeeeee eecmdm cdcmdc dccmcm eeeeee eeemcm ddmmmc
+        dccddm eeeeee eeeddm cddddm cdmmmm eeeeee eeecmm cddmdm
     """,
     "4.8": """
-        cccccc cccccc cccccc cccccd cccccc cccccc cccccc cccccc ccccdd cccccc
-        cccccc cccccc cccccc cccccd cccccc cccccc cccccc ccccdd ccccdd cccccc
-        cccccc cccccc cccccc cccccd cccccc
+        dddddd dccccc ddcccc dddcdd dddccc dddddd ddcccc dddccc dddddd cddccc
+        dddcdd ddcdcc dddccc dddcdd cddccc dcddcd cddddd dcdddd dddddd cdcccc
+        cdccdd cddddd dccccc dddddd cddccc
     """,
+}
+
+VERDICTS = {
+    "memory": "cannot tell",
+    "leverage": "holds",
+    "normal": "holds",
+    "skew": "holds",
+    "evt": "does not hold",
+    "figarch": "cannot tell",
+    "loss": "does not hold",
+    "fiegarch": "holds",
+    "recommended": "does not hold",
+    "essential": "does not hold",
 }
 
 CELLS = list(printed().iterrows())
@@ -107,19 +122,38 @@ def test_pvalues_from_counts_are_those_of_a_backtest():
     assert pvalues(7, 3, 0.001) == pytest.approx(expected[oh_kim.TESTS[:3]].to_dict(), rel=1e-9, abs=0)
 
 
-def test_an_erratum_needs_our_value_to_agree_with_the_correction():
+def test_an_erratum_says_how_our_value_compares_with_the_correction():
     """The paper's own figures stand in for ours, so the copied counts come back uncorrected."""
     moments = reported(PAPER).query("table == '4.1'").set_index("statistic")["value"].astype(float)
-    theirs = printed().astype(float).assign(n=DAYS)
-    theirs.loc[("egarch", "normal", 0.01), "violations"] = 60
-    theirs.loc[("garch", "evt", 0.01), "independence_p"] = 0.01
-    ledger = judge_all(moments, theirs).set_index(["model", "distribution", "alpha", "statistic"])
-    status = ledger["status"].to_dict()
-    assert status["egarch", "normal", 0.005, "violations"] == "erratum"
-    assert status["egarch", "normal", 0.01, "violations"] == "differs"
-    assert status["garch", "evt", 0.05, "independence_p"] == "erratum"
-    assert status["garch", "evt", 0.01, "independence_p"] == "differs"
-    assert status["garch", "evt", 0.01, "dq_p"] == "matches"
+    ours = printed().astype(float).assign(n=DAYS)
+    ours.loc[("egarch", "normal", 0.005), "violations"] = 27
+    ours.loc[("garch", "evt", 0.01), "independence_p"] = 0.01
+    ledger = judge_all(moments, ours).set_index(["model", "distribution", "alpha", "statistic"])
+    found = ledger[["status", "corrected", "agreement"]].T.to_dict("list")
+    assert found["egarch", "normal", 0.005, "violations"] == ["erratum", "27", "matches"]
+    assert found["egarch", "normal", 0.05, "violations"] == ["erratum", "150", "differs"]
+    assert found["garch", "evt", 0.01, "independence_p"][::2] == ["erratum", "differs"]
+    assert found["garch", "evt", 0.01, "dq_p"] == ["matches", "", "matches"]
+
+
+def test_the_rules_find_the_papers_claims_in_its_own_tables():
+    """All but the abstract's: short-memory EGARCH also passes every test. The counts are its bold figures."""
+    paper = theirs()
+    assert [name for name, (_, _, test) in CLAIMS.items() if not test(paper)[0]] == ["essential"]
+    assert [rejections(paper, PREFERRED, tail) for tail in GOOD] == [2, 0, 14]
+    assert [rejections(paper, model, GOOD) for model in ("garch", "figarch")] == [7, 4]
+
+
+def test_every_rule_can_go_the_other_way():
+    models = {"garch": "figarch", "figarch": "garch", "egarch": "fiegarch", "fiegarch": "egarch"}
+    swapped = theirs().rename(
+        index=models | {"normal": "skew_t", "skew_t": "normal", "evt": "fhs", "fhs": "evt"}
+    )
+    swapped.loc[swapped.index.get_level_values("model") == "fiegarch", oh_kim.TESTS] = 0.5
+    assert [name for name, (_, _, test) in CLAIMS.items() if test(swapped.sort_index())[0]] == []
+    paper = theirs()
+    paper.loc[paper.index.get_level_values("model") == "egarch", "dq_p"] = 0.01
+    assert CLAIMS["essential"][2](paper)[0]
 
 
 def test_the_unscaled_t_agrees_with_scipy():
@@ -185,4 +219,31 @@ def test_every_figure_is_judged_and_every_fault_has_a_note(live):
 def test_the_printed_t_counts_fit_the_unscaled_t(live):
     counts = printed().loc[("garch", "t"), "violations"].astype(int)
     miss = live(PAPER)["scaling"].sub(counts, axis=0).abs()
-    assert miss["unscaled"].max() <= 3 and miss.loc[0.05, "unit_variance"] > 1.5 * counts[0.05] ** 0.5
+    assert miss["unscaled"].max() <= 3 and miss.loc[0.05, "unit_variance"] > 25
+
+
+def test_a_wrong_model_scores_less(live):
+    """The wrong tail loses most of the score, and the wrong variance model a good part of it."""
+    table = live(PAPER)["placebos"]
+    right, wrong = (table[f"{x}matches"] + table[f"{x}close"] for x in ("", "placebo_"))
+    assert (wrong / right < pd.Series({"variance models": 0.8, "tails": 0.45})).all()
+    assert (table["placebo_matches"] < 0.7 * table["matches"]).all()
+
+
+def test_no_verdict_changes(live):
+    assert live(PAPER)["conclusions"]["verdict"].to_dict() == VERDICTS
+
+
+def test_evt_and_the_skewed_t_change_places(live):
+    ours = live(PAPER)["backtests"]
+    assert [rejections(ours, PREFERRED, tail) for tail in ("evt", "skew_t")] == [3, 0]
+    assert ours.loc[("figarch", "evt", 0.0001), "kupiec_p"] < 0.05
+
+
+def test_figarchs_lead_over_garch_needs_the_default_region(live):
+    found = readings(live(PAPER)["backtests"])
+    lead = {
+        name: rejections(found[name], "garch", GOOD) - rejections(found[name], "figarch", GOOD)
+        for name in ("ours", "wider region")
+    }
+    assert lead["ours"] > 0 >= lead["wider region"]

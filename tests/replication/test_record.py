@@ -10,7 +10,7 @@ import varbook as vb
 from varbook.replication import Ledger, Study, record, study
 from varbook.replication.rules import matches
 from varbook.replication.storage import read_tables, record_folder, write_tables
-from varbook.replication.studies import PAPERS, STUDIES
+from varbook.replication.studies import LONG, PAPERS, STUDIES
 
 
 @pytest.fixture
@@ -47,7 +47,7 @@ def assert_agree(recorded, fresh):
     assert strays.sum() <= strays.size / 100, f"These have moved: {list(numbers[strays.any(axis=0)])}"
 
 
-@pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.parametrize("name", [name for name in STUDIES if name not in LONG])
 def test_the_record_agrees_with_a_run_from_prices(live, name):
     fresh, recorded = live(name), read_tables(record_folder(name))
     assert fresh.live
@@ -113,6 +113,13 @@ def test_a_study_falls_back_only_when_asked_and_says_so(no_data, name):
     assert not tables.live and len(tables) and "(recorded)" in repr(tables)
     assert "Recorded results" in repr(tables.notice())
     assert "Recorded results" in tables.notice()._repr_html_()
+
+
+def test_asking_for_the_record_computes_nothing_and_says_so(monkeypatch):
+    monkeypatch.delattr("varbook.replication.after_publication.run")
+    tables = study("after_publication", recorded=True)
+    assert not tables.live and len(tables["contests"]) == 36
+    assert "Leave out recorded=True" in repr(tables.notice())
 
 
 def test_a_recorded_ledger_is_a_ledger(no_data):

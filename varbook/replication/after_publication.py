@@ -27,11 +27,11 @@ Overshoot
 """
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 from statsmodels.stats.multitest import multipletests
 
 from ..backtesting import diebold_mariano, fz_loss, quantile_loss
@@ -99,7 +99,7 @@ def block_runs(name: str, returns: pd.Series) -> list[RollingForecast]:
 def daily_runs(name: str, returns: pd.Series) -> list[RollingForecast]:
     """Oh and Kim's design for one model."""
     returns = oh_kim.from_day(returns, FIRST_DAY["oh_kim"])
-    return [oh_kim.grid(returns, models={name: DAILY_MODELS[name]}, tails=DAILY_TAILS[name], n_jobs=1)[name]]
+    return [oh_kim.one_run(returns, DAILY_MODELS[name], DAILY_TAILS[name])]
 
 
 def forecasts(runs: Runs, name: str, alpha: float, side: Side) -> pd.DataFrame:
@@ -218,11 +218,13 @@ def run() -> dict[str, pd.DataFrame]:
     """Make every forecast, on two workers, and judge them."""
     returns = {market: log_returns(load(market)).loc[:LAST_DAY].rename(market) for market in MARKETS}
     designs = {"oh_kim": (daily_runs, DAILY_MODELS), "kang_yoon": (block_runs, BLOCK_MODELS)}
-    tasks = [
-        (design, market, name) for design in designs for name in designs[design][1] for market in MARKETS
-    ]
-    jobs = (delayed(designs[design][0])(name, returns[market]) for design, market, name in tasks)
+    jobs = {
+        (design, market, name): partial(forecast, name, returns[market])
+        for design, (forecast, models) in designs.items()
+        for name in models
+        for market in MARKETS
+    }
     results: dict[tuple[str, str], dict[str, list[RollingForecast]]] = {}
-    for (design, market, name), runs in zip(tasks, Parallel(n_jobs=2)(jobs), strict=True):
+    for (design, market, name), runs in oh_kim.on_two_workers(jobs).items():
         results.setdefault((design, market), {})[name] = runs
     return tables(results)

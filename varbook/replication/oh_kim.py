@@ -1,14 +1,19 @@
 """Oh and Kim (2013): does the VaR of KOSPI need a volatility model with long memory?
 
-This module reruns the study. ``oh_kim_ledger`` compares the results with the paper's tables.
+This module reruns the study. ``oh_kim_ledger`` compares the results with the paper's tables, and
+``oh_kim_claims`` with its conclusions.
 """
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
+from tqdm import tqdm
 
 from .. import facts
 from ..backtesting import backtest, model_confidence_set, quantile_loss
@@ -21,7 +26,8 @@ from ..rolling import rolling_forecast
 from ..rolling.result import RollingForecast
 from ..tails import EVT, FHS
 from ..volatility import EGARCH, FIEGARCH, FIGARCH, GARCH, IGARCH
-from .oh_kim_ledger import TESTS, judge_all, judge_placebos
+from .oh_kim_claims import judge_claims, unstated
+from .oh_kim_ledger import TESTS, judge_all, judge_placebos, variants
 from .unscaled_t import UnscaledT
 
 FIRST_DAY, LAST_DAY = "2000-07-21", "2012-07-05"
@@ -42,6 +48,7 @@ TAILS: dict[str, Tail] = {
     "fhs": FHS(),
 }
 LEVELS = ["model", "distribution", "alpha"]
+CRISES = {"1997": ("1997-07-01", "1998-12-31"), "2008": ("2008-09-01", "2009-03-31")}
 THIN = 10
 """Parameter paths keep one day in this many."""
 
@@ -60,9 +67,9 @@ def sample() -> pd.Series:
 
 @contextmanager
 def expected_warnings() -> Iterator[None]:
-    """Hide two warnings: the design asks FHS for levels beyond its sample, and tables count failed fits."""
+    """Hide what a design expects: levels beyond a tail's reach, and failed fits, which the tables count."""
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*(beyond the sample|a fit failed)", VarbookWarning)
+        warnings.filterwarnings("ignore", ".*(beyond the sample|inside the EVT|a fit failed)", VarbookWarning)
         yield
 
 
@@ -91,6 +98,17 @@ def grid(
             slowest_first, returns, WINDOW, 1, ALPHAS, tails=tails, n_jobs=n_jobs, progress=False
         )
     return {name: runs[name] for name in models}
+
+
+def one_run(returns: pd.Series, model: Model, tails: Mapping[str, Tail]) -> RollingForecast:
+    """The paper's forecasts with one variance model."""
+    return grid(returns, models={"": model}, tails=tails, n_jobs=1)[""]
+
+
+def on_two_workers(jobs: Mapping[Any, Callable[[], Any]]) -> dict[Any, Any]:
+    """Each job's result under its key, with a progress bar. Put the slowest first."""
+    results = Parallel(n_jobs=2, return_as="generator")(delayed(job)() for job in jobs.values())
+    return dict(zip(jobs, tqdm(results, "runs", len(jobs), leave=False), strict=True))
 
 
 def backtests(runs: Runs) -> pd.DataFrame:
@@ -174,18 +192,17 @@ def yearly(runs: Runs) -> pd.DataFrame:
     return hits.assign(days=1).groupby(years).sum()
 
 
-def scaling(returns: pd.Series) -> pd.DataFrame:
-    """GARCH's violations with the two readings of "Student's t"."""
-    tails = {"unscaled": UnscaledT(), "unit_variance": StudentT()}
-    runs = grid(returns, models={"garch": MODELS["garch"]}, tails=tails, n_jobs=1)
-    return backtests(runs).loc["garch", "violations"].unstack(0).rename_axis(columns=None)
+def memory(runs: Runs, returns: pd.Series) -> pd.DataFrame:
+    """FIGARCH in the windows that hold a day of each crisis, in those that hold neither, and in all.
 
-
-def wider_search(returns: pd.Series) -> pd.DataFrame:
-    """FIGARCH-EVT when a fit may go wherever the variance is positive. The paper does not give its limits."""
-    models = {"figarch": Model(FIGARCH(positivity="exact"), mean=ZeroMean())}
-    runs = grid(returns, models=models, tails={"evt": TAILS["evt"]}, n_jobs=1)
-    return backtests(runs).xs(("figarch", "evt"))[["violations", "dq_p"]]
+    ``d`` is the median estimate, and ``gain`` the median of FIGARCH's log-likelihood less GARCH's.
+    """
+    gain, d = runs["figarch"].loglik - runs["garch"].loglik, runs["figarch"].params["d"]
+    first, last = returns.index[:-WINDOW], returns.index[WINDOW - 1 : -1]
+    held = {name: (first <= end) & (last >= start) for name, (start, end) in CRISES.items()}
+    held |= {"neither": ~(held["1997"] | held["2008"]), "all": np.full(len(d), True)}
+    rows = [(chosen.sum(), d[chosen].median(), gain[chosen].median()) for chosen in held.values()]
+    return pd.DataFrame(rows, pd.Index(list(held), name="crisis"), ["windows", "d", "gain"])
 
 
 def worst_day(returns: pd.Series) -> pd.DataFrame:
@@ -201,23 +218,43 @@ def worst_day(returns: pd.Series) -> pd.DataFrame:
 
 
 def run() -> dict[str, pd.DataFrame]:
-    """The ledger, the results that it draws on, and the further tables of the chapter."""
-    described = facts.moments(log_returns(load("kospi")).loc[:LAST_DAY]).rename_axis("statistic")
+    """Make the paper's forecasts, on two workers, and judge them."""
     returns = sample()
-    runs = grid(returns)
-    tested = backtests(runs)
-    ledger = judge_all(described, tested)
-    return {
-        "ledger": ledger,
-        "placebos": judge_placebos(ledger, described, tested),
+    jobs = {name: partial(one_run, returns, model, TAILS) for name, model in reversed(MODELS.items())}
+    done = on_two_workers(jobs | {"usual t": partial(one_run, returns, MODELS["garch"], {"t": StudentT()})})
+    return judge({name: done[name] for name in MODELS}, done["usual t"])
+
+
+def judge(runs: Runs, usual_t: RollingForecast) -> dict[str, pd.DataFrame]:
+    """The ledger, the results that it draws on, and the further tables of the chapter.
+
+    ``scaling`` has GARCH's violations with the two readings of "Student's t". ``wider_search`` has
+    FIGARCH-EVT in its wider search region, and is copied from the record of ``oh_kim_variants``.
+    """
+    whole, returns = log_returns(load("kospi")).loc[:LAST_DAY], sample()
+    described, tested = facts.moments(whole).rename_axis("statistic"), backtests(runs)
+    described["below_minus_5"] = (whole <= -5).sum()
+    both = {"unit_variance": backtests({"garch": usual_t}), "unscaled": tested}
+    counts = {name: table["violations"]["garch", "t"] for name, table in both.items()}
+    wider = variants()["alternatives"].xs(("wider region", "figarch", "evt"))
+    tables = {
         "facts": described.to_frame("kospi"),
         "backtests": tested,
         "fits": fits(runs),
         "paths": paths(runs),
+        "memory": memory(runs, returns),
         "yearly": yearly(runs),
         "ranking": ranking(runs, [0.05, 0.01, 0.001]),
         "overshoot": overshoot(runs),
-        "scaling": scaling(returns),
-        "wider_search": wider_search(returns),
+        "scaling": pd.DataFrame(counts),
+        "wider_search": wider[["violations", "dq_p"]],
         "worst_day": worst_day(returns),
+    }
+    ledger = judge_all(described, tested)
+    return {
+        "ledger": ledger,
+        "placebos": judge_placebos(ledger, described, tested),
+        "conclusions": judge_claims(tables),
+        "settings": unstated(tables),
+        **tables,
     }

@@ -33,8 +33,8 @@ def printed() -> pd.DataFrame:
 
 @cache
 def variants() -> dict[str, pd.DataFrame]:
-    """The recorded ``calendars`` and ``alternatives`` that ``oh_kim_variants`` makes."""
-    return read_tables(record_folder(VARIANTS))
+    """The recorded tables that ``oh_kim_variants`` makes."""
+    return {key: table.sort_index() for key, table in read_tables(record_folder(VARIANTS)).items()}
 
 
 def with_reach(backtests: pd.DataFrame) -> pd.DataFrame:
@@ -45,6 +45,23 @@ def with_reach(backtests: pd.DataFrame) -> pd.DataFrame:
     calendars = variants()["calendars"]
     moves = (calendars.unstack("draw").sub(calendars.loc[0], level=0)).T.groupby(level=0)
     return backtests.join([moves.min().T.add_suffix("_below"), moves.max().T.add_suffix("_above")])
+
+
+def left_out() -> float:
+    """The share of a drawn calendar's figures that would match or be close, if it were the paper.
+
+    The other calendars give the tolerance. This is about what the right model can expect to score.
+    """
+    calendars, shares = variants()["calendars"], []
+    slack = pd.Series({name: 1 if name == "violations" else 0.001 for name in FIGURES})
+    for draw in calendars.index.unique("draw").drop(0):
+        paper, ours = calendars.loc[draw], calendars.loc[0]
+        others = calendars.drop(draw).groupby(paper.index.names)
+        near = (paper >= others.min() - slack) & (paper <= others.max() + slack)
+        near["kupiec_p"] = near["violations"]
+        near[TESTS] &= (paper[TESTS] < 0.05) == (ours[TESTS] < 0.05)
+        shares.append(near.to_numpy().mean())
+    return float(sum(shares) / len(shares))
 
 
 def pvalues(violations: int, repeats: int, alpha: float, *, extra: int = 0) -> dict[str, float]:

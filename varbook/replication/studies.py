@@ -1,9 +1,8 @@
 """Run a study by name.
 
 A study is a module of this package with a function ``run() -> dict[str, DataFrame]``. A paper's has the key
-``"ledger"``, and those that ``evidence`` describes.
-The tables go into the record, so they hold results only: no prices, no returns, and no daily
-series from which either could be recovered.
+``"ledger"``, and those that ``evidence`` describes. The tables go into the record, so they hold results only:
+no prices, no returns, and no daily series from which either could be recovered.
 """
 
 from collections.abc import Iterator, Mapping
@@ -21,14 +20,21 @@ PAPERS = {
     "atsmegiorgis_2016": "atsmegiorgis",
     "hwang_2003": "hwang",
 }
-STUDIES = {**PAPERS, "after_publication": "after_publication"}
-"""The module that runs each study."""
+LONG = ("oh_kim_variants", "after_publication")
+"""The studies that take minutes. The book shows their record, and the tests recompute a sample of it."""
+STUDIES = {name: name for name in LONG} | PAPERS
+"""The module that runs each study. Oh and Kim's reads the record of its variants, so those come first."""
 
 LIVE = ("Live results", "This study's tables were computed from prices when the code was run.")
 RECORDED = (
     "Recorded results",
     "The Korean series were not available when the code was run, so this study's tables come from the "
     "recorded copy of an earlier run. Run the code with a network connection to compute them from prices.",
+)
+ASKED = (
+    "Recorded results",
+    "This study's tables come from the recorded copy of an earlier run, as the code asks. Leave out "
+    "recorded=True to compute them from prices.",
 )
 
 
@@ -62,6 +68,7 @@ class Study(Mapping[str, pd.DataFrame]):
 
     def __init__(self, name: str, tables: Mapping[str, pd.DataFrame], *, live: bool) -> None:
         self.name, self.live, self._tables = name, live, dict(tables)
+        self._notice = Notice(*LIVE, "note") if live else Notice(*RECORDED, "warning")
 
     def __getitem__(self, key: str) -> pd.DataFrame:
         if key not in self._tables:
@@ -79,33 +86,40 @@ class Study(Mapping[str, pd.DataFrame]):
 
     def notice(self) -> Notice:
         """Say where the tables came from. End a notebook's cell with it, or print it."""
-        return Notice(*LIVE, "note") if self.live else Notice(*RECORDED, "warning")
+        return self._notice
 
     def show(self, key: str) -> Shown:
         """A paper's ``"conclusions"``, ``"settings"`` or ``"placebos"``, laid out to be read in full."""
         return show(key, self[key])
 
 
-def study(name: str, *, fallback: bool = False) -> Study:
+def study(name: str, *, fallback: bool = False, recorded: bool = False) -> Study:
     """Run a study from prices, and return all its tables.
 
     Parameters
     ----------
     name : str
-        A paper, as for :func:`~varbook.replicate`, or ``"after_publication"``.
+        A paper, as for :func:`~varbook.replicate`, ``"after_publication"``, or ``"oh_kim_variants"`` (Oh and
+        Kim's grid on other calendars and settings). The last two take minutes.
     fallback : bool
         If the Korean series cannot be had, return the recorded copy of the tables instead of raising
         ``DataUnavailableError``. The result's ``live`` and ``notice()`` say which it is.
+    recorded : bool
+        Return the recorded copy at once, and compute nothing.
 
     Examples
     --------
     >>> import varbook as vb
-    >>> tables = vb.replication.study("kang_yoon_2007", fallback=True)
+    >>> tables = vb.replication.study("kang_yoon_2007", recorded=True)
     >>> len(tables["ledger"])
     960
     """
     if name not in STUDIES:
         raise ValueError(f"There is no study called {name!r}. Choose from {', '.join(STUDIES)}.")
+    if recorded:
+        copy = Study(name, read_tables(record_folder(name)), live=False)
+        copy._notice = Notice(*ASKED, "note")
+        return copy
     try:
         return Study(name, import_module(f".{STUDIES[name]}", __package__).run(), live=True)
     except DataUnavailableError:
