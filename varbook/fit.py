@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from .core.display import Axes, Displayed
-from .core.inputs import SIDES, Array, Seed, Side, as_alpha, as_count, side_index, warn, with_level
+from .core.inputs import SIDES, Array, Seed, Side, as_alpha, side_index, warn, with_level
 from .distributions import Distribution, Tail
 from .estimation.errors import covariance
+from .estimation.given import doubt
 from .estimation.likelihood import Likelihood
 from .estimation.search import Search
-from .forecast import Forecast, check_paths, horizon_risk
+from .forecast import STALE, Forecast, implausible, stale
+from .simulation import Origin, check_simulation, simulate
 from .volatility import VarianceModel
 
 
@@ -81,14 +83,16 @@ class Fit(Displayed):
 
     @cached_property
     def note(self) -> str:
-        """Why a converged fit may still mislead, or nothing. For FIGARCH this fits a GARCH to compare."""
+        """Why a converged fit, or given parameters, may mislead; or nothing. For FIGARCH it fits a GARCH."""
 
         def gain(variance: VarianceModel) -> float:
             with np.errstate(all="ignore"):
                 other = Search(Likelihood(self.model.mean, variance, self.model.distribution)).fit(self._r)
             return np.nan if other.fault else other.loglik - self.loglik
 
-        if not (self._estimated and self.converged):
+        if not self._estimated:
+            return doubt(self.model.likelihood, self._params, self._r)
+        if not self.converged:
             return ""
         if (self._sigma[:-1][self._r == 0] < 1e-3 * self._r.std()).sum() > 1:
             return "The volatility collapses on days without a change, so the likelihood has no true maximum."
@@ -139,28 +143,54 @@ class Fit(Displayed):
             Fitted to the standardised residuals, in place of the model's own distribution.
         horizon, paths, seed : int
             Beyond one day the result comes from ``paths`` simulated paths, with shocks drawn from the tail.
+            The limits are 2,520 days, 10 million paths and 500 million for their product.
+
+        Notes
+        -----
+        Beyond one day the ES, mean and volatility may not exist, and are then NaN, with a warning. That is
+        so for EGARCH and FIEGARCH with any tail heavier than an exponential, such as the t's, and for every
+        model with a Pareto shape of 1 or more (1/2 for the volatility). The VaR always exists.
         """
         alphas, row = np.array([as_alpha(alpha)]), side_index(side)
         if tail is not None and not isinstance(tail, Tail):
             raise ValueError(
                 f"tail must be an object such as vb.SkewT(), vb.EVT() or vb.FHS(), not {tail!r}."
             )
-        if not self.converged:
-            warn(f"This forecast comes from a fit that did not converge: {self.message}.")
+        check_simulation(horizon, paths, alphas)
         fitted = self.distribution if tail is None else tail.fit(self.std_resid)
-        likelihood = self.model.likelihood
-        if as_count(horizon, "horizon") == 1:
-            mean = float(likelihood.mean.predict(likelihood.split(self._params)[0], self._r[-1], self._e[-1]))
+        likelihood, r, notes = self.model.likelihood, self._r, self._doubts()
+        if horizon == 1:
+            mean = float(likelihood.mean.predict(likelihood.split(self._params)[0], r[-1], self._e[-1]))
             sigma = float(self._sigma[-1])
-            risk = mean + sigma * fitted.risk(alphas)
+            var, es = (mean + sigma * fitted.risk(alphas)[row, :, 0]).tolist()
+            errors = [0.0] * 4
         else:
-            check_paths(as_count(paths, "paths"), alphas)
-            z = fitted.sample((paths, horizon), seed)
-            risk, mean, sigma = horizon_risk(likelihood, self._params, self._r, len(self._r), alphas, z)
-        for caveat in fitted.caveats(alphas):
-            warn(caveat)
-        var, es = risk[row, :, 0].tolist()
-        return Forecast(var, es, mean, sigma, float(alphas[0]), side, horizon)
+            result = simulate(
+                Origin(likelihood, self._params, r, len(r)), fitted, alphas, horizon, paths, seed
+            )
+            var, es, mean, sigma = result.figures[row, :, 0].tolist()
+            errors = result.errors[row, :, 0].tolist()
+            notes += result.notes((side,))
+        absurd = implausible(var, es, np.abs(r).max(), alphas[0], side, horizon)
+        notes += fitted.caveats(alphas) + [note for note, applies in absurd.items() if applies]
+        for note in notes:
+            warn(note)
+        if self._estimated and self.note:
+            notes.append(self.note)
+        if not fitted.converged:  # its fit has warned already
+            notes.append(f"The {fitted.name} fit did not converge.")
+        return Forecast(var, es, mean, sigma, float(alphas[0]), side, horizon, " ".join(notes), tuple(errors))
+
+    def _doubts(self) -> list[str]:
+        """The reasons to warn of any forecast from this fit."""
+        doubts = (
+            []
+            if self.converged
+            else [f"This forecast comes from a fit that did not converge: {self.message}."]
+        )
+        if not self._estimated and self.note:
+            doubts.append(self.note)
+        return doubts + ([STALE] if stale(self._r, 0, len(self._r)) else [])
 
     def summary(self) -> pd.DataFrame:
         """The estimates, robust standard errors and t ratios, with a note if fixed or on a bound."""

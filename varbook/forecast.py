@@ -1,19 +1,31 @@
-"""VaR and ES of the next day's return, or of the sum of the next few."""
+"""VaR and ES of the next day's return, or of the sum of the next few, and when not to believe them."""
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .core.display import Displayed
-from .core.inputs import Array, Side
-from .estimation.likelihood import Likelihood
-from .tails import FHS
+from .core.inputs import STALE_RUN, STALE_SHARE, Array, Side, zeros_in_a_row
+from .simulation import FIGURES
+
+STALE = (
+    f"The prices behind the forecast look stale: at least {STALE_SHARE:.0%} of the returns, or the last "
+    f"{STALE_RUN}, are exactly zero. No model here describes that, or foresees the end of a peg."
+)
+TIMES_LARGEST = {"VaR": 4, "ES": 10}
+"""A one-day, 1% forecast is implausible beyond this many times the largest move that it was based on."""
 
 
 @dataclass(frozen=True, repr=False)
 class Forecast(Displayed):
-    """``var`` and ``es``, in the units of the returns, with the ``mean`` and ``sigma`` of the same return."""
+    """``var`` and ``es``, in the units of the returns, with the ``mean`` and ``sigma`` of the same return.
+
+    Beyond one day the VaR always exists. Any of the others that does not is NaN. ``note`` says why, and
+    repeats any other warning about the forecast; it is empty if there is none.
+    """
 
     var: float
     es: float
@@ -22,36 +34,50 @@ class Forecast(Displayed):
     alpha: float
     side: Side
     horizon: int
+    note: str = ""
+    _errors: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+
+    @property
+    def simulation_error(self) -> pd.Series:
+        """The standard error of each figure from seed to seed; zero for one day, which is not simulated.
+
+        It leaves out the error in the model and its parameters, which is usually larger.
+        """
+        return pd.Series(self._errors, list(FIGURES), name="simulation_error")
 
     def display(self) -> tuple[list[str], pd.DataFrame]:
         period = "day" if self.horizon == 1 else f"{self.horizon} days (simulated)"
-        values = {"VaR": self.var, "ES": self.es, "mean": self.mean, "volatility": self.sigma}
-        table = pd.DataFrame({"forecast": {name: f"{value:#.4g}" for name, value in values.items()}})
+        values = [getattr(self, figure) for figure in FIGURES]
+        columns = {"forecast": ["undefined" if math.isnan(x) else f"{x:#.4g}" for x in values]}
+        if self.horizon > 1:
+            columns["simulation error"] = ["" if math.isnan(x) else f"{x:#.2g}" for x in self._errors]
+        table = pd.DataFrame(columns, list(FIGURES.values()))
         return [f"Next {period}: {self.side} position, {100 * self.alpha:g}% tail"], table
 
-
-def simulate_returns(
-    likelihood: Likelihood, params: Array, r: Array, m: int, z: Array
-) -> tuple[Array, Array]:
-    """The returns and volatilities that follow r, along each row of standardised shocks z."""
-    of_mean, of_variance, _ = likelihood.split(params)
-    e = likelihood.mean.residuals(of_mean, r)
-    sigma = np.sqrt(likelihood.variance.simulate(of_variance, e, m, z))
-    return likelihood.mean.simulate(of_mean, r[-1], e[-1], sigma * z), sigma
+    def footnote(self) -> str:
+        return self.note
 
 
-def horizon_risk(
-    likelihood: Likelihood, params: Array, r: Array, m: int, alphas: Array, z: Array
-) -> tuple[Array, float, float]:
-    """VaR and ES (by side, measure and level), mean and volatility of the simulated cumulative return."""
-    total = simulate_returns(likelihood, params, r, m, z)[0].sum(axis=1)
-    return FHS().estimate(total).risk(alphas), float(total.mean()), float(total.std())
+def stale(r: Array, first: Any, day: Any) -> Any:
+    """Whether the window ``r[first:day]`` has stale prices. Arrays of positions give an answer for each."""
+    zeros = np.append(0, np.cumsum(r == 0))
+    share = (zeros[day] - zeros[first]) / (day - first)
+    return (day - first >= STALE_RUN) & ((share >= STALE_SHARE) | (zeros_in_a_row(r)[day - 1] >= STALE_RUN))
 
 
-def check_paths(paths: int, alphas: Array) -> None:
-    """Refuse a simulation too small to see the tail that it is asked about."""
-    if paths * alphas.min() < 10:
-        raise ValueError(
-            f"{paths} paths leave fewer than 10 beyond alpha={alphas.min():g}. "
-            f"Pass paths={int(np.ceil(100 / alphas.min()))} or so."
-        )
+def implausible(var: Any, es: Any, largest: Any, alpha: float, side: Side, horizon: int) -> dict[str, Any]:
+    """Each way in which a forecast can be absurd, and whether it is, given the largest absolute return.
+
+    The limits grow with the square root of the horizon, and below 1% as a t with 4 degrees of freedom does.
+    """
+    unit = largest * math.sqrt(horizon) * max(0.01 / alpha, 1) ** 0.25
+    which = f"The {side} {100 * alpha:g}%"
+    vast = "is implausible: it is many times the largest move in the returns behind it."
+    vast_var = ~(np.abs(var) <= TIMES_LARGEST["VaR"] * unit)
+    return {
+        f"{which} VaR {vast}": vast_var,
+        f"{which} ES {vast}": ~vast_var & np.isfinite(es) & (np.abs(es) > TIMES_LARGEST["ES"] * unit),
+        f"{which} VaR is no loss at all, which is implausible unless the mean outweighs the risk.": (
+            (alpha <= 0.1) & np.greater_equal(var if side == "long" else -var, 0)
+        ),
+    }

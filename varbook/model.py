@@ -12,12 +12,14 @@ from .distributions import Distribution, Normal
 from .estimation.likelihood import Likelihood
 from .estimation.search import Search
 from .fit import Fit
-from .forecast import simulate_returns
 from .mean import ConstantMean, Mean
+from .simulation import Origin
 from .volatility import VarianceModel
 
 MIN_SAMPLE = 50
 """The fewest returns that a model is fitted to."""
+MAX_DAYS = 50_000_000
+"""The most days that a model simulates, which take about 2 GB."""
 
 
 def _part(value: Any, kind: type, role: str, example: str) -> Any:
@@ -77,13 +79,19 @@ class Model:
         return Fit(self, series, self.likelihood.rescale(estimate.params, estimate.scale), estimate.fault)
 
     def filter(self, returns: ArrayLike, params: Mapping[str, float] | pd.Series) -> Fit:
-        """Run the model over the returns at given parameters, such as another fit's ``params``."""
+        """Run the model over the returns at given parameters, such as another fit's ``params``.
+
+        The returns must be in the parameters' units, and reach back far enough for the variance to forget
+        its start-up value. It warns if either seems not to be so.
+        """
         series = as_returns(returns)
         fit = Fit(self, series, self._vector(params), None)
         if not np.isfinite(fit.loglik):
             raise ValueError(
                 "At these parameters the variance overflows or vanishes. Are the units the same?"
             )
+        if fit.note:
+            warn(fit.note)
         return fit
 
     def simulate(
@@ -103,15 +111,17 @@ class Model:
         """
         likelihood, vector = self.likelihood, self._vector(params)
         _, of_variance, shape = likelihood.split(vector)
-        days = as_count(burn, "burn", 0) + as_count(n, "n")
+        days = as_count(burn, "burn", 0, MAX_DAYS) + as_count(n, "n", 1, MAX_DAYS)
         if initial_variance is None:
             initial_variance = self.variance.steady_variance(of_variance)
         if not 0 < initial_variance < np.inf:
             raise ValueError(f"initial_variance must be positive, not {initial_variance}.")
         past = params.get("mu", 0.0) + np.sqrt(initial_variance) * np.array([1.0, -1.0])
+        origin = Origin(likelihood, vector, past, 2)
         z = self.distribution.with_shape(shape).sample((1, days), seed)
         with np.errstate(all="ignore"):
-            returns, sigma = simulate_returns(likelihood, vector, past, 2, z)
+            sigma = np.sqrt(origin.variances(z))
+            returns = origin.returns(sigma * z)
         if not np.isfinite(returns).all():
             raise ValueError("At these parameters the simulated variance explodes.")
         return pd.DataFrame({"returns": returns[0, burn:], "sigma": sigma[0, burn:]})

@@ -2,46 +2,63 @@
 
 import copy
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from ..core.inputs import Array
-from ..distributions import Tail
+from ..distributions import Normal, Tail
 from ..estimation.likelihood import Likelihood
 from ..estimation.search import plausible, spread
-from .schedule import Step, carry
+from ..mean import ConstantMean
+from ..simulation import Origin
+from ..volatility import RiskMetrics
+from .schedule import NONE_GOOD, RISKMETRICS, Step, carry
 
 CONSTANT = "the returns are constant"
 
 
 def recover(likelihood: Likelihood, r: Array, failed: Step, last: Step | None) -> Step:
     """Forecast from the last parameters. If even their volatility is implausible, RiskMetrics' stands in."""
-    step = failed  # the first window has nothing to fall back on
+    step = replace(failed, trusted=False, fallback=NONE_GOOD)  # the first window has nothing to fall back on
     if last is not None:
-        step = carry(likelihood, r, replace(failed, params=last.params, loglik=math.nan), failed.day)
+        step = replace(failed, params=last.params, trusted=last.trusted, loglik=math.nan)
+        step = carry(likelihood, r, step, failed.day)
     elif failed.fault == CONSTANT:
         raise ValueError(f"The first {failed.day} returns are constant, so no model can start from them.")
     sd, riskmetrics = spread(r[step.first : step.day])
-    if not plausible(step.sigma * step.sigma, sd, riskmetrics):
-        step.sigma = riskmetrics or step.sigma  # a constant window has no spread to offer
+    if riskmetrics and not plausible(step.sigma * step.sigma, sd, riskmetrics):  # 0 in a constant window
+        step.sigma, step.fallback = riskmetrics, RISKMETRICS
     return step
 
 
-def fit_or_carry_tail(tail: Tail, z: Array, last: Tail | None) -> Tail:
-    """The tail fitted to the residuals ``z``, or else the last good one, marked as not converged."""
+def origin(likelihood: Likelihood, r: Array, step: Step) -> Origin:
+    """Where the paths of a longer forecast start. If RiskMetrics stands in, it does so all along them."""
+    if step.fallback != RISKMETRICS:
+        return Origin(likelihood, step.params, r[step.first : step.day], step.end - step.first)
+    mu = dict(zip(likelihood.names, step.params, strict=True)).get("mu", 0.0)
+    stand_in = Likelihood(ConstantMean(), RiskMetrics(), Normal())
+    return Origin(stand_in, np.array([mu]), mu + step.sigma * np.array([1.0, -1.0]), 2)
+
+
+def fit_or_carry_tail(tail: Tail, z: Array, last: Tail | None) -> tuple[Tail, str]:
+    """The tail fitted to the residuals ``z``, or else the last one; and what went wrong, if anything did."""
     try:
         if not np.isfinite(z).all():
-            raise ValueError(
-                "The variance of the first window overflows or vanishes, so it has no residuals."
-            )
+            raise ValueError("The variance overflows or vanishes in the window, so it has no residuals.")
         fitted = tail.estimate(z, last)
-    except ValueError:
+    except ValueError as error:
         if last is None:
-            raise
+            raise ValueError(f"The {tail.name} tail cannot be fitted to the first window. {error}") from None
+        fault = f"could not be fitted ({re.split('[:,.]', str(error))[0].lower()})"  # alike in every window
     else:
         if fitted.converged or last is None:
-            return fitted
+            return (
+                fitted,
+                "" if fitted.converged else "did not converge, and had no earlier fit to fall back on.",
+            )
+        fault = "did not converge"
     carried = copy.copy(last)
     carried.converged = False
-    return carried
+    return carried, f"{fault}, so an earlier fit stands in."

@@ -1,7 +1,6 @@
 """The forecasts of a rolling run."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
@@ -15,19 +14,10 @@ from ..core.display import Axes, Displayed
 from ..core.inputs import SIDES, Array, Seed, Side, as_alpha, label, side_index, with_level
 from ..distributions import Tail
 from ..model import Model
+from ..simulation import FIGURES
+from .marks import Marks
 from .schedule import Schedule, Step
-from .windows import fit_tails
-
-
-@dataclass
-class TailPath:
-    """One tail through time. ``risk`` is by day, side, measure and level; standardised if for one day."""
-
-    tail: Tail | None
-    risk: Array
-    params: list[dict[str, float]]
-    converged: list[bool]
-    moments: list[list[float]]
+from .tail_path import TailPath, fit_tails
 
 
 class RollingForecast(Displayed, Run):
@@ -38,13 +28,16 @@ class RollingForecast(Displayed, Run):
     returns : pandas.Series
         The returns that were forecast, summed over each period if ``horizon`` exceeds 1.
     sigma : pandas.Series
-        Their forecast volatility, and likewise ``mean``. Beyond one day, simulated with the first tail.
+        Their forecast volatility, and likewise ``mean``. Beyond one day, simulated with the first tail,
+        and NaN where they are undefined.
     params : pandas.DataFrame
         The parameters behind each forecast.
     loglik : pandas.Series
         The log-likelihood of the window that they were estimated on.
     status : pandas.Series
-        ``converged``, ``held`` (between refits), ``failed`` or ``tail failed``.
+        The first that applies of ``failed`` (the model's fit), ``tail failed``, ``implausible`` (a VaR or ES
+        of any tail, level or side), ``stale`` (the window's prices), ``held`` (between refits) and
+        ``converged``. :attr:`note` gives the reasons.
     alphas : list of float
         The levels forecast.
     tails : list of str
@@ -65,20 +58,30 @@ class RollingForecast(Displayed, Run):
         self.model, self.window, self.horizon = model, schedule.window, schedule.horizon
         self.alphas: list[float] = alphas.tolist()
         self.name, self.tails = model.name, list(paths)
-        self.caveats: list[str] = []
         self._r, self._schedule = returns.to_numpy(copy=True), schedule
         self._steps, self._paths = steps, paths
         index = returns.index[[step.day for step in steps]]
         periods = self._r[self.window : self.window + len(steps) * self.horizon].reshape(-1, self.horizon)
         self.returns = pd.Series(periods.sum(axis=1), index, name=returns.name)
-        moments = np.array(paths[self.tails[0]].moments or [[step.mean, step.sigma] for step in steps])
-        self.mean = pd.Series(moments[:, 0], index, name="mean")
-        self.sigma = pd.Series(moments[:, 1], index, name="sigma")
+        self.mean, self.sigma = self._moments(self.tails[0])
         self.params = pd.DataFrame(np.array([step.params for step in steps]), index, model.likelihood.names)
         self.loglik = pd.Series([step.loglik for step in steps], index, name="loglik")
-        self.status = pd.Series([step.status for step in steps], index, name="status")
-        tails_converged = np.all([path.converged for path in paths.values()], axis=0)
-        self.status[~tails_converged & (self.status != "failed")] = "tail failed"
+        self._marks = Marks(self._r, schedule, alphas, steps, paths)
+        self.status = pd.Series(list(self._marks.status), index, name="status")
+        self.caveats = self._marks.warnings(
+            self.name if returns.name is None else f"{self.name} on {returns.name}", index
+        )
+
+    @cached_property
+    def note(self) -> pd.Series:
+        """For each forecast, in words: any reason to doubt it, what stood in, and what is undefined."""
+        return pd.Series(self._marks.notes(), self.params.index, name="note")
+
+    def _moments(self, tail: str | None) -> tuple[pd.Series, pd.Series]:
+        mean, sigma = self._path(tail).figures[:, 0, 2:, 0].T.copy()
+        return pd.Series(mean, self.returns.index, name="mean"), pd.Series(
+            sigma, self.returns.index, name="sigma"
+        )
 
     @cached_property
     def on_bound(self) -> pd.Series:
@@ -100,9 +103,7 @@ class RollingForecast(Displayed, Run):
 
     def _measure(self, measure: int, alpha: float | None, tail: str | None, side: Side) -> pd.Series:
         wanted = self._level(alpha)
-        values = self._path(tail).risk[:, side_index(side), measure, self.alphas.index(wanted)]
-        if self.horizon == 1:
-            values = self.mean.to_numpy() + self.sigma.to_numpy() * values
+        values = self._path(tail).figures[:, side_index(side), measure, self.alphas.index(wanted)]
         series = pd.Series(values, self.returns.index, name=("var", "es")[measure], copy=True)
         return with_level(series, wanted, side, self.horizon)
 
@@ -119,8 +120,16 @@ class RollingForecast(Displayed, Run):
         return self._measure(0, alpha, tail, side)
 
     def es(self, alpha: float | None = None, tail: str | None = None, side: Side = "long") -> pd.Series:
-        """The forecasts of expected shortfall."""
+        """The forecasts of expected shortfall. Beyond one day they are NaN where it is undefined."""
         return self._measure(1, alpha, tail, side)
+
+    def simulation_error(
+        self, alpha: float | None = None, tail: str | None = None, side: Side = "long"
+    ) -> pd.DataFrame:
+        """The standard errors from seed to seed of ``var``, ``es``, ``mean`` and ``sigma``; 0 for one day."""
+        errors, row, level = self._path(tail).errors, side_index(side), self.alphas.index(self._level(alpha))
+        values = 0.0 if errors is None else errors[:, row, :, level].copy()
+        return pd.DataFrame(values, self.returns.index, list(FIGURES))
 
     def tail_params(self, tail: str | None = None) -> pd.DataFrame:
         """The parameters of one tail, for each day."""
@@ -130,7 +139,8 @@ class RollingForecast(Displayed, Run):
         """Each day's fitted distribution of the standardised shock. They are refitted, not stored."""
         if self.horizon > 1:
             raise ValueError("Only one-day forecasts have a fitted distribution; longer ones are simulated.")
-        return fit_tails(self.model.likelihood, self._r, self._steps, self._path(tail).tail)
+        fits = fit_tails(self.model.likelihood, self._r, self._steps, self._path(tail).tail)
+        return (fitted for fitted, _ in fits)
 
     def record(
         self, alpha: float | None = None, tail: str | None = None, side: Side = "long"
@@ -138,7 +148,8 @@ class RollingForecast(Displayed, Run):
         """The forecasts of one level, tail and side beside their returns, as the backtests take them."""
         level, var, es = self._level(alpha), self.var(alpha, tail, side), self.es(alpha, tail, side)
         daily = partial(self.distributions, tail) if self.horizon == 1 else None
-        return ForecastRecord(self.returns, var, level, side, es, self.mean, self.sigma, distributions=daily)
+        mean, sigma = (None if moment.hasnans else moment for moment in self._moments(tail))
+        return ForecastRecord(self.returns, var, level, side, es, mean, sigma, distributions=daily)
 
     def backtest(
         self, side: Side = "long", *, simulations: int = SIMULATIONS, seed: Seed = 0
@@ -186,3 +197,6 @@ class RollingForecast(Displayed, Run):
             for alpha in self.alphas
         }
         return lines, pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows))
+
+    def footnote(self) -> str:
+        return f"See .note for {count:,} of the forecasts." if (count := (self.note != "").sum()) else ""

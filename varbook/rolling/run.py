@@ -9,13 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
-from ..core.inputs import Array, as_alphas, as_count, as_returns, label, warn
+from ..core.inputs import Array, as_alphas, as_count, as_returns, warn
 from ..distributions import Tail
-from ..forecast import check_paths, horizon_risk
 from ..model import MIN_SAMPLE, Model
-from .result import RollingForecast, TailPath
+from ..simulation import check_simulation
+from .result import RollingForecast
 from .schedule import Schedule, Step
-from .windows import fit_tails, walk
+from .tail_path import TailPath, fit_tails
+from .windows import walk
 
 Models: TypeAlias = Sequence[Model] | Mapping[Any, Model]
 Runs: TypeAlias = dict[Any, RollingForecast]
@@ -94,7 +95,8 @@ def rolling_forecast(
         Each is fitted to every window's standardised residuals. By default the model's own distribution.
     horizon, paths, seed : int
         Beyond one day, forecast the sum of ``horizon`` returns from ``paths`` simulated paths, for
-        periods that do not overlap. Each is dated by its first day.
+        periods that do not overlap. Each is dated by its first day. The limits, and the figures that may
+        be undefined, are those of :meth:`Fit.forecast <varbook.fit.Fit.forecast>`.
     n_jobs : int, optional
         Workers for several runs, through joblib. The results do not depend on it.
     progress : bool, optional
@@ -106,9 +108,10 @@ def rolling_forecast(
 
     Notes
     -----
-    If a window's fit fails, the run goes on from the last good parameters, marks the day in ``status``
-    and warns once. Should those parameters give an implausible volatility too, the RiskMetrics
-    volatility stands in. Held parameters that give an implausible volatility are refitted at once.
+    If a window's fit fails, the run goes on from the last good parameters. Should those give an implausible
+    volatility too, the RiskMetrics volatility stands in. Held parameters that give an implausible
+    volatility are refitted at once. ``status`` marks each forecast that is open to doubt, ``note`` says
+    why and what stood in, and the run warns once of each kind of doubt.
 
     Examples
     --------
@@ -125,8 +128,8 @@ def rolling_forecast(
         as_count(horizon, "horizon"),
     )
     alphas = np.array(list(dict.fromkeys(as_alphas(alpha).tolist())))
+    check_simulation(horizon, paths, alphas)
     if horizon > 1:
-        check_paths(as_count(paths, "paths"), alphas)
         as_count(seed, "seed", 0)
     models = _named(model, Model, "model")
     named_tails = None if tails is None else _named(tails, Tail, "tail")
@@ -199,32 +202,12 @@ def _run(
     r, total = returns.to_numpy(copy=True), len(schedule.days(len(returns)))
     with np.errstate(all="ignore"):
         steps: list[Step] = list(_bar(walk(model.likelihood, r, schedule), total, model.name, progress))
-    caveats: dict[str, None] = {}
     results = {}
     for name, tail in ({model.distribution.name: None} if tails is None else tails).items():
-        path = results[name] = TailPath(tail, np.empty((total, 2, 2, len(alphas))), [], [], [])
-        last = None
-        for i, fitted in enumerate(_bar(fit_tails(model.likelihood, r, steps, tail), total, name, progress)):
-            if fitted is not last:
-                last, risk, values = fitted, fitted.risk(alphas), fitted.param_values()
-                caveats.update(dict.fromkeys(fitted.caveats(alphas)))
-            step = steps[i]
-            if schedule.horizon > 1:
-                z = fitted.sample((paths, schedule.horizon), np.random.default_rng([seed, step.day]))
-                past, m = r[step.first : step.day], step.end - step.first
-                path.risk[i], *moments = horizon_risk(model.likelihood, step.params, past, m, alphas, z)
-                path.moments.append(moments)
-            else:
-                path.risk[i] = risk
-            path.params.append(values)
-            path.converged.append(fitted.converged)
-    run = RollingForecast(model, returns, schedule, alphas, steps, results)
-    failed = run.status.index[run.status.str.endswith("failed")]
-    if len(failed):
-        reason = steps[run.status.index.get_loc(failed[0])].fault or "a tail could not be fitted"
-        run.caveats.append(
-            f"{model.name}: a fit failed for {len(failed)} of {total} forecasts, first for "
-            f"{label(failed[0])}, where {reason}. They use the last good parameters; see .status."
-        )
-    run.caveats += caveats
-    return run
+        path = results[name] = TailPath(tail)
+        daily = path.follow(_bar(fit_tails(model.likelihood, r, steps, tail), total, name, progress), alphas)
+        if schedule.horizon == 1:
+            path.one_day(steps, daily)
+        else:
+            path.several_days(model.likelihood, r, steps, daily, alphas, schedule.horizon, paths, seed)
+    return RollingForecast(model, returns, schedule, alphas, steps, results)

@@ -6,6 +6,10 @@ from dataclasses import dataclass, replace
 from ..core.inputs import Array
 from ..estimation.likelihood import Likelihood
 
+LAST_GOOD = "the last good parameters"
+NONE_GOOD = "a failed fit's own parameters, with no good ones before"
+RISKMETRICS = "the RiskMetrics volatility"
+
 
 @dataclass(frozen=True)
 class Schedule:
@@ -33,6 +37,10 @@ class Step:
     sigma: float
     loglik: float
     fault: str = ""
+    fallback: str = ""
+    """What a failed fit's forecast rests on: the origin of ``params``, or RiskMetrics."""
+    trusted: bool = True
+    """Whether ``params`` come from a good fit, this one or an earlier."""
 
     @property
     def status(self) -> str:
@@ -44,4 +52,5 @@ def carry(likelihood: Likelihood, r: Array, step: Step, day: int) -> Step:
     """The forecast for ``day`` from the parameters of ``step``, with no new fit."""
     e, sigma2 = likelihood.filter(step.params, r[step.first : day], step.end - step.first)
     mean = likelihood.mean.predict(likelihood.split(step.params)[0], r[day - 1], e[-1])
-    return replace(step, day=day, mean=float(mean), sigma=math.sqrt(abs(sigma2[-1])))
+    fallback = step.fault and (LAST_GOOD if step.trusted else NONE_GOOD)
+    return replace(step, day=day, mean=float(mean), sigma=math.sqrt(abs(sigma2[-1])), fallback=fallback)

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.inputs import Array
-from ..distributions import Tail
 from ..estimation.likelihood import Likelihood
 from ..estimation.search import Search, plausible, spread
-from .recovery import CONSTANT, fit_or_carry_tail, recover
+from .recovery import CONSTANT, recover
 from .schedule import Schedule, Step, carry
 
 
@@ -45,21 +44,3 @@ def fit_and_forecast(search: Search, r: Array, first: int, day: int, days_on: in
     mean = likelihood.mean.predict(likelihood.split(params)[0], window[-1], fit.scale * fit.e[-1])
     sigma = fit.scale * math.sqrt(abs(fit.sigma2[-1]))
     return Step(day, first, day, params, float(mean), sigma, fit.loglik, fit.fault)
-
-
-def fit_tails(likelihood: Likelihood, r: Array, steps: list[Step], tail: Tail | None) -> Iterator[Tail]:
-    """Each step's fitted tail; the model's own distribution if ``tail`` is None.
-
-    The same object comes again until the next refit. If a fit fails, it is the last good one.
-    """
-    fitted: Tail | None = None
-    for step in steps:
-        refitted = step.end == step.day
-        if refitted and tail is not None:
-            with np.errstate(all="ignore"):
-                e, sigma2 = likelihood.filter(step.params, r[step.first : step.end], step.end - step.first)
-                z = e / np.sqrt(sigma2[:-1])
-            fitted = fit_or_carry_tail(tail, z, fitted)
-        elif fitted is None or (refitted and likelihood.distribution.parameters):
-            fitted = likelihood.distribution.with_shape(likelihood.split(step.params)[2])
-        yield fitted
