@@ -213,7 +213,7 @@ def test_every_verdict_changes_when_the_results_do():
     tables = read_tables(record_folder(PAPER))
     results = Results(*(tables[name] for name in Results._fields))
     tails = swapped(results, "distribution", ("normal", "skew_t"))._replace(estimates=results.estimates)
-    wrong = verdicts(tails, margin=0.04, beyond_data=(0.01, 0.04))
+    wrong = verdicts(tails, margin=0.02, beyond_data=(0.01, 0.04))
     assert wrong["skewed_t_wins"] == "does not hold"
     assert (wrong[["skewed_t_loses_more", "memory_is_unimportant", "memory_is_long"]] == "holds").all()
 

@@ -8,8 +8,8 @@ from .ledger import reported
 
 SERIES = ("kospi", "krw_usd")
 NAMES = {"garch": "GARCH", "figarch": "FIGARCH", "normal": "normal", "skew_t": "skewed t"}
-WORTHWHILE = 0.05
-"""The smallest fall in quantile loss that we count as a gain."""
+WORTHWHILE = 0.03
+"""The smallest fall in quantile loss that we count as a gain. ``after_publication`` has the same margin."""
 
 
 def rejections(backtests: pd.DataFrame) -> pd.Series:

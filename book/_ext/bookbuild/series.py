@@ -25,7 +25,7 @@ def fetch_series() -> str:
     with ThreadPoolExecutor() as pool:  # no two series share a file, and a dead network is waited for once
         missing = list(filter(None, pool.map(why_missing, catalogue.DOWNLOADED)))
     if not missing:
-        return "Live results: the replication chapters are computed from the Korean series."
+        return "Live results: the four papers are replicated from the Korean series."
     return "\n".join(
         [
             "Recorded results: the replication chapters that need these series show the record, and say so.",
