@@ -5,9 +5,14 @@ import math
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import integrate, stats
+from scipy import stats
 
 import varbook as vb
+
+try:
+    from scipy.integrate import tanhsinh
+except ImportError:  # private before SciPy 1.15
+    from scipy.integrate._tanhsinh import _tanhsinh as tanhsinh
 
 LEVELS = np.array([1e-8, 1e-5, 1e-3, 0.01, 0.05, 0.3, 0.49])
 
@@ -35,7 +40,7 @@ def integral(d, power, lower=-np.inf, upper=np.inf):
     def integrand(z):
         return np.sign(z) ** power * np.exp(d.logpdf(z) + power * np.log(np.abs(z) + 1e-300))
 
-    return integrate.tanhsinh(integrand, lower, upper, atol=1e-30, maxlevel=5).integral.sum()
+    return tanhsinh(integrand, lower, upper, atol=1e-30, maxlevel=5).integral.sum()
 
 
 def test_mass_one_mean_zero_variance_one(member):
