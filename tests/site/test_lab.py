@@ -45,8 +45,8 @@ READ = """async () => {
     return {
         words: cells.map(wordsOf).join("\\n"),
         wrong: [...panel.node.querySelectorAll("mjx-merror, mjx-mtext[style*=red]")].map(e => e.textContent),
-        links: [...panel.node.querySelectorAll(".jp-RenderedMarkdown a[data-commandlinker-args]")]
-            .map(a => JSON.parse(a.dataset.commandlinkerArgs).path),
+        links: [...panel.node.querySelectorAll(".jp-RenderedMarkdown a[href]:not(.jp-InternalAnchorLink)")]
+            .filter(a => a.origin == location.origin).map(a => a.pathname.replace("/files/", "")),
     };
 }"""
 RUN_ALL = """async () => {
@@ -76,7 +76,7 @@ def lab(browser, tmp_path_factory):
         port = free.getsockname()[1]
     options = [f"--port={port}", "--ip=127.0.0.1", "--no-browser", "--allow-root", "--expose-app-in-browser"]
     options += ["--IdentityProvider.token=test", "--LabApp.extension_manager=readonly"]
-    options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate", "--LabApp.news_url=None"]
+    options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     with open(home / "log", "w") as log:
         command = [sys.executable, "-m", "varbook", "lab", *options]
         server = subprocess.Popen(command, cwd=home, env=environment, stdout=log, stderr=log)
@@ -106,6 +106,7 @@ def test_it_opens_on_the_start_page_with_the_chapters_in_order(lab):
     lab.page.locator(f"{SHOWN} h1", has_text="Stylized facts of returns").wait_for()
 
 
+@pytest.mark.every_notebook
 @pytest.mark.parametrize("file", FILES)
 def test_text_maths_and_links_are_rendered(lab, file):
     lab.page.evaluate(OPEN, [file, False])
@@ -136,8 +137,8 @@ def test_a_download_can_be_read_before_it_is_run(lab, site):
 def test_a_solution_stays_folded_until_its_link_is_followed(lab):
     lab.page.evaluate(OPEN, ["01_var_es.ipynb", False])
     lab.page.locator(SHOWN).get_by_role("link", name="Solution 1.3").click()
-    lab.page.locator(SHOWN).get_by_text("Tomorrow and the").wait_for()
-    assert not lab.page.locator(SHOWN).get_by_text("The correction doubles the long ES").is_visible()
+    lab.page.locator(f"{SHOWN} p", has_text="Tomorrow and the").wait_for()
+    assert not lab.page.locator(f"{SHOWN} p", has_text="The correction doubles the long ES").is_visible()
 
 
 def test_a_chapter_runs_on_the_readers_file_with_sliders_and_checks(lab, sp500):

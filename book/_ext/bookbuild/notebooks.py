@@ -46,8 +46,8 @@ raise ModuleNotFoundError(
         "where FOLDER is the full path of your copy of the book's repository."
     )"""
 ABOUT_NUMBERS = (
-    "> **The text does not follow the code.** Numbers in it with a {mark} come from the book's own run{on}, "
-    "and so do the captions and conclusions. If you change anything, your results are those under the cells."
+    "> **The text describes the book's own run{on}.** Its conclusions, its captions and the numbers with a "
+    "{mark} stay as they are when you change the code or the data. Your results are those under the cells."
 )
 ABOUT_SOLUTIONS = (
     "Each solution is folded: click the arrow beside its heading. To run them, choose *Run All Cells* from "
