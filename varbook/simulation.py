@@ -92,7 +92,7 @@ def finite_moments(origin: Origin, tail: Tail, horizon: int) -> tuple[Array, boo
     log_sigma = np.log(origin.variances(z)).reshape(2, 3, horizon) / 2
     slope = (log_sigma[:, 1] - log_sigma[:, 0]).max(axis=1)
     moves = slope > 1e-9  # on a bound, a shock of one sign may not move the variance at all
-    exponential = moves & ~np.isfinite(log_sigma[:, 2]).all(axis=1)
+    exponential = moves & np.isposinf(log_sigma[:, 2]).any(axis=1)
     inherited, amplified = power[moves].min(initial=np.inf), (rate / slope)[exponential].min(initial=np.inf)
     return np.minimum(power, min(inherited, amplified)), bool(amplified < power.min())
 

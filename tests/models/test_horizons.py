@@ -146,3 +146,11 @@ def test_a_simulation_too_large_is_refused_with_the_limit(sample, size, limit):
         vb.rolling_forecast(model, sample, 1000, **size)
     with pytest.raises(ValueError, match="n must be at most"):
         model.simulate(GJR, 10**10)
+
+
+def test_a_weight_just_below_zero_is_no_exponential_feedback(sample):
+    """A fit on its bound can leave one, and a vast shock then makes the variance negative, not infinite."""
+    params = {"mu": 0, "omega": 0.1, "d": 0.4, "beta": 0, "gamma": 0, "delta": 1.5}
+    params["phi"] = (1 - params["d"]) / 2 + 1e-7  # the second weight is d ((1 - d) / 2 - phi)
+    fit = vb.Model(vb.FIAPARCH(), vb.StudentT(nu=8)).filter(sample, params)
+    assert undefined(fit.forecast(0.05, horizon=5, paths=500)) == []

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from ..core.inputs import Array
+from ..core.inputs import Array, Seed
 from ..distributions.tail import Tail
 
 ROUNDING = 1e-10
@@ -89,6 +89,11 @@ class FHS(Tail):
     def ppf(self, p: ArrayLike) -> Any:
         """The smallest value with at least a share ``p`` of the sample at or below it."""
         return like(p, empirical_ppf(self._ordered(), np.array(p, dtype=float, ndmin=1)))
+
+    def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
+        """Draws from the sample, with replacement."""
+        ordered = self._ordered()
+        return ordered[(len(ordered) * np.random.default_rng(seed).random(size)).astype(np.intp)]
 
     def __repr__(self) -> str:
         return "FHS()" if self._sample is None else f"FHS({len(self._sample):,} observations)"
