@@ -1,6 +1,7 @@
 """Each number and option of a rolling run, against a plain calculation."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
@@ -55,6 +56,8 @@ def test_longer_periods_follow_their_options(sample):
         ours = [x.iloc[i] for x in (run.mean, run.sigma, run.var(side="short"), run.es(side="short"))]
         q = week.ppf(0.95)
         assert ours == approx([week.mean(), week.std(), q, week.expect(lb=q, conditional=True)], rel=0.015)
+        error = np.sqrt(0.05 * 0.95 / 50_000) / week.pdf(q)  # of a sample quantile
+        assert run.simulation_error(side="short")["var"].iloc[i] == approx(error, rel=0.3)
 
 
 def test_a_tail_that_cannot_be_fitted_is_marked_and_the_last_good_one_stands_in():
@@ -85,3 +88,27 @@ def test_an_arma_mean_follows_its_equation_on_refit_days_and_between_them(sample
         for today in r[:day]:
             mean = mu + 0.5 * (today - mu) - 0.3 * (today - mean)
         assert run.mean[day] == approx(mean)
+
+
+def test_the_draws_of_a_backtest_and_of_a_comparison_follow_their_options(run):
+    rivals = {"run": run, "wider": 1.05 * run.var(0.05)}
+    for simulate in (
+        lambda **options: run.backtest(**options).loc[("normal", 0.05), "dq_exact_p"],
+        lambda **options: vb.compare(rivals, 0.05, returns=run.returns, **options).loc["wider", "dq_exact_p"],
+    ):
+        ranks = [137 * simulate(simulations=136, seed=seed) for seed in (1, 1, 2, 3, 4)]
+        assert ranks == approx(np.round(ranks)) and ranks[0] == ranks[1] and len(set(ranks)) > 1
+    first, other = (
+        vb.compare(rivals, 0.05, returns=run.returns, seed=seed)["mcs_p"].min() for seed in (1, 2)
+    )
+    assert first != other and first == approx(other, abs=0.03)
+
+
+@pytest.mark.parametrize(("side", "sign"), [("long", 1), ("short", -1)])
+def test_each_tail_has_its_own_parameters(sample, side, sign):
+    tails = {"few": vb.EVT(exceedances=40), "many": vb.EVT(exceedances=80)}
+    run = vb.rolling_forecast(RISKMETRICS, sample[:701], 700, alpha=0.01, tails=tails)
+    squares = np.append((sample[:700] ** 2).mean(), sample[:699] ** 2)
+    z = sample[:700].to_numpy() / np.sqrt(pd.Series(squares).ewm(alpha=0.06, adjust=False).mean())
+    for tail, count in {"few": 40, "many": 80}.items():
+        assert run.tail_params(tail)[f"threshold_{side}"].item() == approx(sign * np.sort(sign * z)[count])

@@ -55,3 +55,19 @@ def test_the_seed_sets_the_draws(pair):
     ):
         first, again, other = (compute(method="normal", draws=50, seed=seed) for seed in (1, 1, 2))
         assert first.equals(again) and not first.equals(other)
+
+
+@pytest.mark.parametrize("variances", ["own", "shared"])
+def test_the_ratios_of_each_period_follow_alpha_and_standardised(pair, variances):
+    options = {
+        "before": (0, 119),
+        "after": (120, 239),
+        "method": "normal",
+        "variances": variances,
+        "draws": 50,
+    }
+    table = vb.reform.change_test(*pair, alpha=0.1, **options)
+    for period, days in {"before": slice(120), "after": slice(120, None)}.items():
+        target, benchmark = (stats.norm.ppf(0.1, x[days].mean(), x[days].std()) for x in pair)
+        assert table.loc["var_ratio", period] == approx(target / benchmark)
+    assert vb.reform.change_test(*pair, standardised=True, **options)["after"].tolist() == approx([1, 1, 1])
