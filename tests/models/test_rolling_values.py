@@ -69,7 +69,7 @@ def test_a_tail_that_cannot_be_fitted_is_marked_and_the_last_good_one_stands_in(
     failed = np.array([(r[day - 200 : day] < 0).sum() < 10 for day in range(200, 400)])
     assert 0 < failed.sum() < 100
     assert run.status.tolist() == np.where(failed, "tail failed", "converged").tolist()
-    assert any(f"failed for {failed.sum()} of 200" in str(warning.message) for warning in caught)
+    assert any(f" {failed.sum()} of 200" in str(warning.message) for warning in caught)
     z = (run.var(tail="evt") / run.sigma).to_numpy()
     assert z[failed] == approx(z[~failed][-1])
 

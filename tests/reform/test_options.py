@@ -36,7 +36,8 @@ def test_a_band_follows_its_block_and_level(pair, block, level):
 
 def test_the_change_between_periods_of_unequal_length_is_welchs_test(pair):
     periods = {"before": (0, 39), "after": (40, 239)}
-    row = vb.reform.change_test(*pair, **periods, block=10, level=0.99, **OPTIONS).loc["interquantile_ratio"]
+    table = vb.reform.change_test(*pair, **periods, variances="shared", block=10, level=0.99, **OPTIONS)
+    row = table.loc["interquantile_ratio"]
     first, second = (log_ratio_and_error(*(x[a : b + 1] for x in pair), 10) for a, b in periods.values())
     peer = stats.ttest_ind_from_stats(
         second[0], second[1] * np.sqrt(20), 20, first[0], first[1] * np.sqrt(4), 4, equal_var=False
