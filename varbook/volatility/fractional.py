@@ -1,7 +1,5 @@
 """Long lag polynomials: the weights of a fractional filter, and sums over a thousand lags."""
 
-from functools import lru_cache
-
 import numpy as np
 from scipy import fft
 
@@ -45,14 +43,12 @@ def arch_weights_gradient(phi: float, d: float, beta: float, d_weights: Array) -
     return d_phi, d_d, d_beta
 
 
-def _transform(values: Array, size: int) -> np.ndarray:
-    return _remembered(np.asarray(values, dtype=float).tobytes(), size)
-
-
-@lru_cache(maxsize=4)
-def _remembered(values: bytes, size: int) -> np.ndarray:
-    """A gradient needs the same two transforms as the recursion before it."""
-    return fft.rfft(np.frombuffer(values), size)
+def _transforms(size: int, *series: Array) -> tuple[np.ndarray, int]:
+    size = fft.next_fast_len(size, real=True)
+    padded = np.zeros((len(series), size))
+    for row, values in zip(padded, series, strict=True):
+        row[: len(values)] = values
+    return fft.rfft(padded), size
 
 
 def lagged_sum(weights: Array, x: Array, ahead: int = 1) -> Array:
@@ -60,19 +56,17 @@ def lagged_sum(weights: Array, x: Array, ahead: int = 1) -> Array:
 
     Outside its range x is 0. A Fourier transform does the convolution in a fraction of the time of a loop.
     """
-    size = fft.next_fast_len(len(x) + len(weights), real=True)
-    product = _transform(weights, size) * _transform(x, size)
+    (w_hat, x_hat), size = _transforms(len(x) + len(weights), weights, x)
     sums = np.zeros(len(x) + ahead)
     reach = min(len(sums), size) - 1
-    sums[1 : reach + 1] = fft.irfft(product, size)[:reach]
+    sums[1 : reach + 1] = fft.irfft(w_hat * x_hat, size)[:reach]
     return sums
 
 
 def lagged_sum_gradient(d_sums: Array, lags: int, *factors: Array) -> Array:
     """Reverse :func:`lagged_sum`: given x, a row of derivatives by the weights, and the other way round."""
-    size = fft.next_fast_len(len(d_sums) + lags, real=True)
-    transforms = np.conj([_transform(factor, size) for factor in factors])
-    return fft.irfft(fft.rfft(d_sums[1:], size) * transforms, size)
+    transforms, size = _transforms(len(d_sums) + lags, d_sums[1:], *factors)
+    return fft.irfft(transforms[0] * transforms[1:].conj(), size)
 
 
 class FractionalModel(VarianceModel):
