@@ -1,5 +1,6 @@
 """Kernels are kept on disk, but never stale, and run where nothing can be kept."""
 
+import gc
 import importlib
 import os
 import subprocess
@@ -8,6 +9,8 @@ import tempfile
 
 import numba
 import pytest
+
+from varbook.core import compiler
 
 KERNEL = """
 from varbook.core.compiler import compiled
@@ -81,3 +84,20 @@ def test_another_process_finds_the_kernel_on_disk(session, tmp_path):
     script = "from toy_kernel import kernel; assert kernel(1) == 4321 and kernel.stats.cache_hits"
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "NUMBA_CACHE_DIR": ""}
     subprocess.run([sys.executable, "-c", script], env=environment, check=True)
+
+
+@pytest.mark.parametrize(
+    ("interactive", "silenced", "lines"), [(True, "", 1), (True, "1", 0), (False, "", 0)]
+)
+def test_a_long_compilation_tells_an_interactive_user_once(
+    session, monkeypatch, capsys, interactive, silenced, lines
+):
+    monkeypatch.setattr(compiler.COMPILING, "spent", 9.0)
+    monkeypatch.setattr(compiler.COMPILING, "told", False)
+    monkeypatch.setenv("TQDM_DISABLE", silenced)
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    if interactive:
+        monkeypatch.setattr(sys, "ps1", ">>> ", raising=False)
+    session()
+    assert capsys.readouterr().err.count("varbook is compiling") == lines
+    assert gc.isenabled()

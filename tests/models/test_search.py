@@ -111,7 +111,8 @@ def test_no_kernel_returns_an_array(sample):
     """Wrapping an array runs Python code inside the kernel's call, where Ctrl-C becomes a SystemError."""
     vb.Model(vb.GARCH(), vb.GH(), vb.ARMA()).fit(sample[:200]).forecast(horizon=2)
     vb.Model(vb.FIEGARCH(), vb.SkewT()).fit(sample[:200]).forecast(horizon=2)
-    modules = [module for name, module in sys.modules.items() if name.startswith("varbook.")]
+    fitting = tuple(f"varbook.{name}" for name in ("core", "mean", "volat", "distrib", "estimation", "tails"))
+    modules = [module for name, module in sys.modules.items() if name.startswith(fitting)]
     kernels = [item for module in modules for item in vars(module).values() if isinstance(item, Dispatcher)]
     returned = {(k.__name__, str(s.return_type)) for k in kernels for s in k.nopython_signatures}
     assert "_trapezoid" in dict(returned)

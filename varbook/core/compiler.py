@@ -4,9 +4,12 @@ numba's own cache needs a folder to write to, and looks for changes only in the 
 constants and functions that a kernel takes from other files are part of its machine code too.
 """
 
+import gc
 import hashlib
 import inspect
+import os
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from numbers import Number
@@ -15,6 +18,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.core.caching import FunctionCache
 
 _LIBRARIES = {"llvmlite", "numba", "numpy", "scipy", *sys.stdlib_module_names}
@@ -23,13 +27,44 @@ _LIBRARIES = {"llvmlite", "numba", "numpy", "scipy", *sys.stdlib_module_names}
 def compiled(function: Callable[..., Any], **options: Any) -> Any:
     """Compile on first use. Sums may be reordered; NaN and infinity keep their meaning.
 
-    ``options`` go to ``numba.njit``.
+    ``options`` go to ``numba.njit``. A kernel fills arrays that its caller makes, and returns only numbers.
+    That compiles sooner, and Ctrl-C while numba wraps a returned array would surface as a SystemError.
     """
     options = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}, **options}
-    kernel = numba.njit(**options)(function)
+    kernel = numba.njit(no_cfunc_wrapper=True, **options)(function)
     with suppress(RuntimeError):  # no folder can be written to
         kernel._cache = _Cache(function, kernel)
     return kernel
+
+
+class _Compiling(event.Listener):
+    """Pauses garbage collection while our kernels compile, and tells a waiting user what is going on."""
+
+    PATIENCE = 0.5  # seconds
+
+    def __init__(self) -> None:
+        self.depth, self.spent, self.told = 0, 0.0, False
+
+    def on_start(self, compilation: Any) -> None:
+        if self.depth or compilation.data["dispatcher"].py_func.__globals__.get("compiled") is compiled:
+            self.depth += 1
+        if self.depth == 1:
+            self.began, self.collecting = time.perf_counter(), gc.isenabled()
+            gc.disable()
+            watched = (hasattr(sys, "ps1") or "ipykernel" in sys.modules) and not os.getenv("TQDM_DISABLE")
+            if watched and self.spent > self.PATIENCE and not self.told:
+                self.told = True
+                print("varbook is compiling its code on first use. This takes some seconds.", file=sys.stderr)
+
+    def on_end(self, compilation: Any) -> None:
+        if self.depth == 1:
+            self.spent += time.perf_counter() - self.began
+            if self.collecting:
+                gc.enable()
+        self.depth = max(self.depth - 1, 0)
+
+
+event.register("numba:compile", COMPILING := _Compiling())
 
 
 class _Cache(FunctionCache):

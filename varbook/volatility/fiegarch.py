@@ -69,7 +69,8 @@ def _totals(weights: Array, psi: float, d_u: Array, g_by_u: Array, total: Array)
 
 @compiled
 def _simulate(weights: Array, u: Array) -> None:
-    for path in u:
+    for row in range(len(u)):
+        path = u[row]
         for t in range(len(path)):
             path[t] += _gather(weights, path, t)
             if (t + 1) % BLOCK == 0:
