@@ -64,7 +64,7 @@ def test_the_rolling_window_gives_three_printed_counts_and_no_reading_gives_the_
     for name in ("normal", "t", "gh"):
         assert study["backtests"].loc[name, "violations"] == int(PRINTED[name, "violations"])
     readings = study["pareto_counts"].to_numpy()
-    assert readings.size == 16 and readings.max() < int(PRINTED["evt", "violations"]) - 3
+    assert readings.size == 32 and abs(readings - int(PRINTED["evt", "violations"])).min() > 3
 
 
 def test_the_erratum_is_on_the_t_models_test_which_then_ties_with_gpds(live):

@@ -92,13 +92,20 @@ def violations(run: RollingForecast, tail: str | None = None) -> int:
 
 
 def pareto_counts(returns: pd.Series) -> pd.DataFrame:
-    """The violations of sixteen readings of GARCH-GPD. A column is the share of residuals in the tail."""
+    """The violations of sixteen readings of GARCH-GPD, and of each with the gains mistaken for the losses.
+
+    A column is the share of residuals in the tail.
+    """
     tails = {f"{share:.0%}": EVT(exceedances=share) for share in (0.01, 0.02, 0.05, 0.10)}
     rows = {}
     for first_step, window in product(("normal", "t"), ("rolling", "expanding")):
         run = roll(MODELS[first_step], returns, tails=tails, expanding=window == "expanding")
-        rows[first_step, window] = {tail: violations(run, tail) for tail in tails}
-    return pd.DataFrame(rows).T.rename_axis(["first_step", "window"])
+        mirrored = {tail: 2 * run.mean - run.var(ALPHA, side="short", tail=tail) for tail in tails}
+        rows["losses", first_step, window] = {tail: violations(run, tail) for tail in tails}
+        rows["gains", first_step, window] = {
+            tail: (run.returns < var).sum() for tail, var in mirrored.items()
+        }
+    return pd.DataFrame(rows).T.rename_axis(["fitted_to", "first_step", "window"]).sort_index()
 
 
 def designs(returns: pd.Series) -> pd.DataFrame:
@@ -122,9 +129,8 @@ def evaluate(runs: dict[str, RollingForecast]) -> pd.DataFrame:
     rows = {}
     for name, run in runs.items():
         tests = backtest(run.returns, run.var(ALPHA), alpha=ALPHA)
-        rows[name] = {
-            key: tests[key] for key in ("n", "violations", "kupiec_lr", "kupiec_p", "independence_p")
-        }
+        keys = ["n", "violations", "kupiec_lr", "kupiec_p", "kupiec_exact_p", "independence_p"]
+        rows[name] = {key: tests[key] for key in keys}
         rows[name]["mean_var"] = run.var(ALPHA).mean()
         rows[name]["loss_ratio"] = losses[name].mean() / losses["evt"].mean()
         if name != "evt":

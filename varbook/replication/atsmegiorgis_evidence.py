@@ -8,7 +8,7 @@ from scipy import stats
 from .atsmegiorgis_ledger import Results
 from .evidence import Claim, Setting, conclusions, settings
 
-NAMES = {"normal": "normal", "t": "t", "gh": "GH", "evt": "GARCH-GPD"}
+NAMES = {"normal": "the normal", "t": "the t", "gh": "GH", "evt": "GARCH-GPD"}
 
 
 class Alternatives(NamedTuple):
@@ -21,7 +21,12 @@ class Alternatives(NamedTuple):
 
 
 def _each(values: pd.Series, style: str = ".0f") -> str:
-    return ", ".join(f"{NAMES[str(name)]} {value:{style}}" for name, value in values.dropna().items())
+    *most, last = (f"{value:{style}} for {NAMES[str(name)]}" for name, value in values.items())
+    return f"{', '.join(most)} and {last}"
+
+
+def _span(counts: pd.DataFrame | pd.Series) -> str:
+    return f"{counts.to_numpy().min()} to {counts.to_numpy().max()}"
 
 
 def paper_conclusions(results: Results) -> pd.DataFrame:
@@ -45,8 +50,9 @@ def _backtest_claims(tests: pd.DataFrame) -> dict[str, Claim]:
         ),
         "t_and_gpd_nearest": Claim(
             "The t model and GARCH-GPD come nearest to the expected 15.1 violations.",
-            "The counts are normal 21, t 14, GH 8, GARCH-GPD 14.",
-            f"The counts are {_each(counts)}.",
+            "The counts are 21 for the normal, 14 for the t, 8 for GH and 14 for GARCH-GPD.",
+            f"The counts are {_each(counts)}. GARCH-GPD, the model that we do not reproduce, is "
+            f"{misses['evt']:.1f} away and the normal {misses['normal']:.1f}.",
             "It holds if both are nearer than the other two models.",
             misses[["t", "evt"]].max() < misses[["normal", "gh"]].min(),
         ),
@@ -61,8 +67,9 @@ def _backtest_claims(tests: pd.DataFrame) -> dict[str, Claim]:
         "only_gh_rejected": Claim(
             "Kupiec's test rejects the GH model alone.",
             "GH has a p-value of 0.043, and the next smallest is 0.152.",
-            f"The p-values are {_each(tests['kupiec_p'], '.3f')}.",
-            "It holds if only GH's p-value is under 5%.",
+            f"The p-values are {_each(tests['kupiec_p'], '.3f')}. GH's exact p-value is "
+            f"{tests['kupiec_exact_p']['gh']:.3f}.",
+            "It holds if only GH's p-value is under 5%, by the chi-squared approximation of the paper.",
             rejected == ["gh"],
         ),
         "normal_most_violated": Claim(
@@ -113,7 +120,8 @@ def _agreeing_errors(ledger: pd.DataFrame) -> str:
 
 def unstated_settings(ledger: pd.DataFrame, results: Results, other: Alternatives) -> pd.DataFrame:
     """Each choice that we had to make, and what the alternatives give."""
-    facts, designs, grid = results.facts, other.designs, other.pareto_counts
+    facts, designs = results.facts, other.designs
+    grid, gains = (other.pareto_counts.xs(side) for side in ("losses", "gains"))
     fits = results.pareto["gpd_scale"]
     rows = [
         Setting(
@@ -129,14 +137,15 @@ def unstated_settings(ledger: pd.DataFrame, results: Results, other: Alternative
             f"It rolls, and holds {facts['weekdays']['n'] - results.backtests['n'].max():,.0f} days.",
             "The paper says a rolling window and 3,000 days, but our calendar has fewer before the first "
             "forecast. We had seen the counts of both kinds of window when we settled on this reading.",
-            f"An expanding window, rugarch's default, gives {_each(designs['expanding'])}.",
+            f"An expanding window, rugarch's default, gives counts of {_each(designs['expanding'])}.",
             by_agreement=False,
         ),
         Setting(
             "Days between estimates",
             "25, except that GARCH-GPD is refitted daily, as the paper says.",
             "It is the default of the rugarch function that the paper names.",
-            f"10 days give {_each(designs['every_10'])}, and 100 days give {_each(designs['every_100'])}.",
+            f"With 10 days the counts are {_each(designs['every_10'])}. With 100 they are "
+            f"{_each(designs['every_100'])}.",
             by_agreement=False,
         ),
         Setting(
@@ -151,7 +160,8 @@ def unstated_settings(ledger: pd.DataFrame, results: Results, other: Alternative
             "The largest 1% of the residual losses lie beyond it.",
             "Table 3.3 gives a threshold of 0.99, which we read as a quantile.",
             "With 1% to 10% in the tail, either first step, either window and a refit every 25 days, the "
-            f"count runs from {grid.min().min()} to {grid.max().max()}.",
+            f"count runs from {_span(grid)}. With the tail fitted to the gains, it runs from "
+            f"{_span(gains)}.",
             by_agreement=False,
         ),
         Setting(

@@ -146,7 +146,7 @@ def _remark_claims(remarks: Remarks) -> dict[str, Claim]:
     countries, series, speed, sgt = remarks
     logs = countries["sged_var"].apply(np.log).unstack("pair")
     explained = logs["Korean finance / US banks"].corr(logs["KOSPI / S&P 500"]) ** 2
-    lost = (~sgt[["sgt_peak", "sged_peak"]]).sum()
+    found = sgt[["sgt_peak", "sged_peak"]].sum()
     return {
         "light_tails": Claim(
             "Many windows have a kurtosis under 3.",
@@ -159,30 +159,31 @@ def _remark_claims(remarks: Remarks) -> dict[str, Claim]:
         "sged_covers": Claim(
             "The SGED can match the skewness and kurtosis of every window.",
             "It says so of its own sample.",
-            f"It misses in {(series['out_of_reach'] > 0).sum()} of our {len(series)} series.",
+            f"It can in every window for {(series['out_of_reach'] == 0).sum()} of our {len(series)} series.",
             "It holds if no window of any series is out of its reach.",
             (series["out_of_reach"] == 0).all(),
         ),
         "sgt_trouble": Claim(
             "The SGT often fails to converge.",
             "This is its reason for using the SGED. It gives no count.",
-            f"The SGT has no peak in {lost['sgt_peak']} of {len(sgt)} separate windows of KOSPI in the "
-            f"paper's years. The SGED has none in {lost['sged_peak']}.",
+            f"Of {len(sgt)} separate windows of KOSPI in the paper's years, the SGT has a peak in "
+            f"{found['sgt_peak']} and the SGED in {found['sged_peak']}.",
             "It holds if the search fails or ends on a bound in a quarter of the windows, and more often "
             "than the SGED's.",
-            lost["sgt_peak"] >= len(sgt) / 4 and lost["sgt_peak"] > lost["sged_peak"],
+            found["sgt_peak"] <= 0.75 * len(sgt) and found["sgt_peak"] < found["sged_peak"],
         ),
         "dominance_rare": Claim(
-            "One period will rarely dominate another stochastically.",
+            "One period's returns will rarely dominate another's stochastically.",
             "It suspects so, and does not try.",
             f"One of two adjacent windows dominates in the second degree {_span(series['second'], '.0%')} "
             "of the time.",
-            "It holds if that happens under a tenth of the time in every series.",
+            "We read this as a claim about samples, since the true distributions cannot be seen. It holds if "
+            "they can be ranked under a tenth of the time in every series.",
             series["second"].max() < 0.1,
         ),
         "uneven_speed": Claim(
             "The banks' risk falls faster, and rises more slowly, than that of other financial firms.",
-            "It reads this from the swings of 1996 and 1997.",
+            "It remarks on this after describing the swings of 1996 and 1997.",
             f"With Korean finance standing in for the banks, the unevenness is {_span(speed['unevenness'])}. "
             f"The 95% limits run from {_span(speed[['lower', 'upper']])}.",
             "It holds if the unevenness is significantly above 1 against both securities firms and "

@@ -69,7 +69,7 @@ def within_reach(skewness: Array, kurtosis: Array) -> NDArray[np.bool_]:
     least = np.full(len(skewness), np.inf)
     for lam in (0.9, 0.99):  # the least kurtosis comes with nearly the most skew
         curve = np.array([SGED().skewness_kurtosis(np.array([k, lam])) for k in np.geomspace(20, 0.3, 200)])
-        least = np.minimum(least, np.interp(np.abs(skewness), *curve.T, right=np.inf))
+        least = np.minimum(least, np.interp(np.abs(skewness), curve[:, 0], curve[:, 1], right=np.inf))
     return kurtosis >= least
 
 
