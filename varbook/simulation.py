@@ -117,7 +117,7 @@ class Simulation:
         size = np.fmax(size, np.abs(self.figures[rows]))  # a VaR near zero is measured from the mean
         rough = (self.errors[rows] > ROUGH * size).any(axis=2) & [True, True, False, True]
 
-        def listed(chosen: Array) -> str:
+        def listed(chosen: np.ndarray) -> str:
             names = [
                 name if by_side.all() else f"{name} ({sides[by_side.argmax()]})"
                 for name, by_side in zip(FIGURES.values(), chosen.T, strict=True)

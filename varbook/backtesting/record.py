@@ -133,7 +133,7 @@ def _level_and_side(
 ) -> tuple[float, Side]:
     """The caller's, else those that the forecasts carry, else 1% and long."""
     labels = {name: own for name, forecast in given.items() if (own := carried(forecast))}
-    first = next(iter(labels.values()), {"alpha": 0.01, "side": "long"})
+    first: dict[str, Any] = next(iter(labels.values()), {"alpha": 0.01, "side": "long"})
     alpha = as_alpha(first["alpha"] if alpha is None else alpha)
     if side is None:  # a label outlives a change of sign, after which it no longer tells the side
         side = "long" if _wrong_sign(ForecastRecord(returns, var, alpha, first["side"])) else first["side"]

@@ -188,7 +188,7 @@ def _simulated(
     null |= simulation.under_shuffling(values["violations"], values["n"], draws, rng)
     # Were the seed alone to break ties, every series with the same count would get the same luck.
     rises = np.diff(record.sign * record.returns.to_numpy()) > 0
-    luck = np.random.default_rng([rng.integers(2**32), zlib.crc32(rises.tobytes())])
+    luck = np.random.default_rng([int(rng.integers(2**32)), zlib.crc32(rises.tobytes())])
     p = {
         f"{name}_{kind}_p": coverage.monte_carlo_p(values[field], null[name], ties)
         for kind, ties in [("exact", None), ("mc", luck)]

@@ -95,7 +95,7 @@ class Estimator:
         sd, bound = np.sqrt(squares.sum(axis=1)), False
         if self.method == "sged":
             samples = [(x, weights)] if x.ndim == 1 else zip(x, weights[:, None], strict=True)
-            mode, theta, k, lam = np.hstack([sged.fit_sged(*sample, rough) for sample in samples])
+            mode, theta, k, lam = np.hstack([sged.fit_sged(days, w, rough) for days, w in samples])
             var, cvar = sged.lower_tail(self.alpha, mode, theta, k, lam)
             upper, bound = -sged.lower_tail(self.alpha, -mode, theta, k, -lam)[0], sged.on_bound(k, lam)
         else:
