@@ -12,7 +12,7 @@ from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any
 
 import numpy as np
@@ -23,10 +23,15 @@ from varbook.core.inputs import Array, label
 from varbook.replication.oh_kim import LAST_DAY, WINDOW, grid
 
 from .accuracy import accuracy
-from .peers import arch_fit, our_model, refit_daily
+from .peers import FITS, SHOCKS, our_model, refit_daily
 
-DAYS = 2962
-PEERS = {"GARCH": ["scivol", "arch"], "EGARCH": ["scivol", "arch"], "FIGARCH": ["arch"], "FIEGARCH": []}
+DAYS, STRETCH = 2962, 740
+PAIRS = [
+    *((name, shocks, "scivol") for name in ("GARCH", "GJR", "EGARCH") for shocks in SHOCKS),
+    *((name, "normal", "arch") for name in ("GARCH", "EGARCH", "FIGARCH")),
+    ("FIGARCH", "skewt", "arch"),
+]
+ALONE = [("APARCH", "skewt"), ("FIEGARCH", "normal"), ("FIEGARCH", "skewt"), ("FIAPARCH", "skewt")]
 Table = list[list[str]]
 
 FIRST_FIT = "import varbook as vb; vb.Model(vb.{}()).fit(vb.log_returns(vb.load('sp500'))[-1500:])"
@@ -52,14 +57,6 @@ def seconds(function: Callable[..., Any], *arguments: Any) -> float:
     return perf_counter() - start
 
 
-def typical(function: Callable[..., Any], *arguments: Any) -> float:
-    """The median of five timings, or a single one if it is long enough to average out the noise."""
-    first = seconds(function, *arguments)
-    return (
-        first if first > 10 else float(np.median([first, *(seconds(function, *arguments) for _ in range(4))]))
-    )
-
-
 def python(code: str, **environment: str) -> str:
     command = [sys.executable, "-W", "ignore", "-c", code]
     return subprocess.run(
@@ -67,38 +64,41 @@ def python(code: str, **environment: str) -> str:
     ).stdout
 
 
-def daily_refits(r: Array) -> tuple[Table, float]:
-    """The table, and the seconds that arch needs for FIGARCH."""
-    rows = [["Model", "varbook (ms)", "Beside", "Its time (ms)", "Times as fast"]]
-    total: dict[tuple[str, str], float] = {}
-
-    def add(name: str, beside: str, ours: float, theirs: float, ratio: str) -> None:
-        rows.append([name, f"{1e3 * ours / DAYS:.3f}", beside, f"{1e3 * theirs / DAYS:.2f}", ratio])
-
-    for name, peers in PEERS.items():
-        run = partial(vb.rolling_forecast, our_model(name), window=WINDOW, progress=False)
-        run(r[: WINDOW + 30])
-        ours = total["varbook", name] = typical(run, r)
-        for peer in peers:
-            refit_daily(peer, name, r[: WINDOW + 2])
-            theirs = total[peer, name] = typical(refit_daily, peer, name, r)
-            add(name, peer, ours, theirs, f"{theirs / ours:.1f}")
-    fiegarch, figarch = total["varbook", "FIEGARCH"], total["varbook", "FIGARCH"]
-    add("FIEGARCH", "our FIGARCH", fiegarch, figarch, f"1/{fiegarch / figarch:.1f}")
-    return rows, total["arch", "FIGARCH"]
+def race(*runners: Callable[[Any], Any], inputs: list[Array]) -> Array:
+    """Each one's CPU seconds over the inputs. They take turns, so that a busy spell slows them alike."""
+    totals = np.zeros(len(runners))
+    for runner in runners:
+        runner(inputs[0][: WINDOW + 2])  # compile and import
+    for item in inputs:
+        for i, runner in enumerate(runners):
+            start = process_time()
+            runner(item)
+            totals[i] += process_time() - start
+    return totals
 
 
-def cold_fits(r: Array) -> Table:
-    rows = [["Model", "varbook (ms)", "arch (ms)", "Times as fast"]]
-    windows = [r[i : i + WINDOW] for i in range(0, DAYS, 30)]
-    for name in ("GARCH", "EGARCH", "FIGARCH"):
-        ours, theirs = (
-            1e3 * np.mean([seconds(f, w) for w in windows])
-            for f in (our_model(name).fit, partial(arch_fit, name))
-        )
-        rows.append([name, f"{ours:.1f}", f"{theirs:.1f}", f"{theirs / ours:.1f}"])
-    fiegarch = 1e3 * np.mean([seconds(our_model("FIEGARCH").fit, w) for w in windows])
-    return [*rows, ["FIEGARCH", f"{fiegarch:.1f}", "has none", ""]]
+def fits(r: Array, stretches: int) -> tuple[Table, Table]:
+    """The tables of daily refits and of fits from cold."""
+    heading = ["Model", "varbook (ms)", "Beside", "Its time (ms)", "Times as fast"]
+    warm, cold = [heading], [heading]
+    firsts = np.linspace(0, DAYS - STRETCH, stretches).astype(int)
+    runs = [r[i : i + WINDOW + STRETCH] for i in firsts]
+    windows = [r[i : i + WINDOW] for i in np.linspace(0, DAYS, 25 * stretches).astype(int)]
+
+    def row(times: Array) -> list[str]:
+        beside = [peer, f"{times[1]:.2f}", f"{times[1] / times[0]:.1f}"] if peer else ["", "", ""]
+        return [model.name, f"{times[0]:.3g}", *beside]
+
+    for name, shocks, peer in PAIRS + [(*pair, "") for pair in ALONE]:
+        model = our_model(name, shocks)
+        daily: list[Any] = [partial(vb.rolling_forecast, model, window=WINDOW, progress=False)]
+        single: list[Any] = [model.fit]
+        if peer:
+            daily.append(partial(refit_daily, peer, name, shocks))
+            single.append(partial(FITS[peer], name, shocks))
+        warm.append(row(1e3 * race(*daily, inputs=runs) / (STRETCH * stretches)))
+        cold.append(row(1e3 * race(*single, inputs=windows) / len(windows)))
+    return warm, cold
 
 
 def long_runs() -> Table:
@@ -143,7 +143,8 @@ def series() -> tuple[str, pd.Series, pd.Series]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--save", action="store_true", help="write benchmarks/results.md")
-    save = parser.parse_args().save
+    parser.add_argument("--quick", action="store_true", help="only the fits, on a quarter of the days")
+    options = parser.parse_args()
     warnings.simplefilter("ignore")
     name, returns, sample = series()
     parts: list[str] = []
@@ -157,9 +158,11 @@ def main() -> None:
         f"Data: {name} returns, the {DAYS:,} windows that forecast {label(sample.index[WINDOW])} to "
         f"{label(sample.index[-1])}.",
     )
-    refits, arch_figarch = daily_refits(sample.to_numpy(copy=True))
-    report("### One daily refit", markdown(refits))
-    report("### One fit from cold", markdown(cold_fits(sample.to_numpy(copy=True))))
+    warm, cold = fits(sample.to_numpy(copy=True), 1 if options.quick else 4)
+    report("### One daily refit", markdown(warm), "### One fit from cold", markdown(cold))
+    if options.quick:
+        return
+    arch_figarch = next(float(row[3]) for row in warm if row[0] == "FIGARCH-normal") * DAYS / 1e3
     grid(sample[: WINDOW + 2], n_jobs=1)  # compile, so that the workers only have to load
     rows = [
         ["Work", "Seconds"],
@@ -171,7 +174,7 @@ def main() -> None:
     report("### Starting Python, importing and a first fit", markdown(start_up()))
     years = f"{returns.index[0].year} to {returns.index[-1].year}"
     report(f"### Accuracy of the daily refits ({name}, {years})", markdown(accuracy(returns)))
-    if save:
+    if options.save:
         Path(__file__).with_name("results.md").write_text("\n\n".join(parts) + "\n")
 
 
