@@ -9,7 +9,7 @@ from .core.inputs import SIDES, Array, Seed, Side, as_count, side_index
 from .distributions import Distribution, Tail
 from .estimation.likelihood import Likelihood
 from .tails import EVT
-from .tails.fhs import empirical_ppf, lower_risk
+from .tails.fhs import lower_risk, rank
 
 FIGURES = {"var": "VaR", "es": "ES", "mean": "mean", "sigma": "volatility"}
 ORDERS = np.array([0, 1, 1, 2])
@@ -167,8 +167,9 @@ def summarise(ordered: Array, alphas: Array) -> tuple[Array, Array]:
         var, es = lower_risk(x, alphas)
         figures[side, :2] = sign * var, sign * es
         reach = 2 * np.sqrt(alphas * (1 - alphas) / n)  # two standard errors of the share beyond the VaR
-        errors[side, 0] = (empirical_ppf(x, alphas + reach) - empirical_ppf(x, alphas - reach)) / 4
-        errors[side, 1] = [np.maximum(q - x, 0).std() for q in var] / (alphas * math.sqrt(n))
+        errors[side, 0] = (x[rank(n, alphas + reach)] - x[rank(n, alphas - reach)]) / 4
+        squares = [((x[j] - x[:j]) ** 2).sum() / n for j in rank(n, alphas)]  # of max(VaR - x, 0)
+        errors[side, 1] = np.sqrt((squares / alphas**2 - (var - es) ** 2) / n)
     figures[:, 2], errors[:, 2] = mean, sigma / math.sqrt(n)
     figures[:, 3], errors[:, 3] = sigma, (((ordered - mean) / sigma) ** 2).std() * sigma / (2 * math.sqrt(n))
     return figures, errors

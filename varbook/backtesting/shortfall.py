@@ -1,6 +1,7 @@
 """Tests of expected shortfall: are the losses beyond the VaR as large as forecast?"""
 
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -177,16 +178,27 @@ def _from_distributions(
     alpha, sign = record.alpha, record.sign
     v, e = sign * np.asarray(record.var), sign * np.asarray(record.es)
     u, ratios, counts = np.empty(len(r)), np.zeros(draws), np.zeros(draws)
-    for t, distribution in enumerate(distributions):
-        u[t] = distribution.cdf((r[t] - mean[t]) / sigma[t])
-        p = 1 - rng.random(draws)
-        histories = np.flatnonzero(p < alpha)  # the other draws are no violation, whatever their value
-        z = distribution.ppf(p[histories] if sign > 0 else 1 - p[histories])
+    done = 0
+    for distribution, days in _spells(distributions, longest=1 + 100_000 // draws):
+        spell = slice(done, done + days)
+        u[spell] = distribution.cdf((r[spell] - mean[spell]) / sigma[spell])
+        p = 1 - rng.random((days, draws))
+        t, histories = np.nonzero(p < alpha)  # the other draws are no violation, whatever their value
+        z = distribution.ppf(p[t, histories] if sign > 0 else 1 - p[t, histories])
+        t, done = t + done, done + days
         simulated = sign * (mean[t] + sigma[t] * z)
         hits = simulated < v[t] - 1e-9 * sigma[t]  # in a discrete tail, a draw can equal the VaR
-        ratios[histories] += hits * simulated / e[t]
-        counts[histories] += hits
+        ratios += np.bincount(histories, hits * simulated / e[t], draws)
+        counts += np.bincount(histories, hits, draws)
     return u, ratios, counts
+
+
+def _spells(distributions: Iterator[Tail], longest: int) -> Iterator[tuple[Tail, int]]:
+    """Each distribution with the days in a row that it holds, as it does between refits."""
+    for distribution, same in groupby(distributions):
+        days = sum(1 for _ in same)
+        for start in range(0, days, longest):
+            yield distribution, min(longest, days - start)
 
 
 def _du_escanciano(u: Array, alpha: float, lags: int) -> tuple[float, float]:

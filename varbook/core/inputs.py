@@ -74,6 +74,14 @@ def as_series(values: Any, what: str = "returns", minimum: int = 1) -> pd.Series
     return series
 
 
+def as_sample(values: Any, what: str, minimum: int) -> Array:
+    """A copy of the numbers of :func:`as_series`. A good array skips pandas, which is slow in a loop."""
+    good = type(values) is np.ndarray and values.dtype == float and values.ndim == 1
+    if good and len(values) >= minimum and np.isfinite(values).all():
+        return values.copy()
+    return as_series(values, what, minimum).to_numpy(copy=True)
+
+
 def date_level(index: pd.MultiIndex) -> pd.Index | None:
     """The level of a MultiIndex that holds dates, the finest if several do."""
     kinds = ("datetime64", "datetime", "date", "period")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..core.inputs import Array, Seed, Side, as_alphas, as_series, side_index, warn
+from ..core.inputs import Array, Seed, Side, as_alphas, as_sample, side_index, warn
 
 
 class Tail(ABC):
@@ -51,7 +51,7 @@ class Tail(ABC):
 
     def fit(self, z: ArrayLike) -> Self:
         """A copy fitted to the sample ``z``."""
-        sample = as_series(z, "the sample", minimum=10).to_numpy(copy=True)
+        sample = as_sample(z, "the sample", minimum=10)
         if np.ptp(sample) == 0:
             raise ValueError("The sample is constant, so it has no tails to fit.")
         fitted = self.estimate(sample)
