@@ -143,7 +143,7 @@ def long_memory(memory: pd.DataFrame) -> Claim:
         "Its daily estimates of d are rarely zero (Figure 4.5).",
         f"FIGARCH's median d is {d:.2f}. Simulated GARCH, which has short memory, gives "
         f"{fake.median()['no break']:.2f}, and {fake.median()['one break']:.2f} with one break in its level.",
-        "The median d must exceed 95% of the estimates from each simulation. It fails if it is near zero.",
+        "The median d must exceed 95% of each simulation's estimates. A d near zero refutes the claim.",
         True if d > fake.quantile(0.95).max() else False if d < 0.05 else None,
     )
 

@@ -30,7 +30,7 @@ from ..volatility import FIEGARCH, FIGARCH, GARCH
 from . import oh_kim
 from .oh_kim_ledger import FIGURES
 
-DRAWS = 4
+DRAWS = 10
 MISSING_BEFORE, MISSING_AFTER = 52, 2
 THRESHOLDS = {f"{k} exceedances": EVT(exceedances=k) for k in (50, 75, 150, 200)}
 VARIANCES = {
