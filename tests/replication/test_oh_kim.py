@@ -19,34 +19,34 @@ from varbook.replication.unscaled_t import UnscaledT
 STATUSES = {
     "4.1": "cmcccmm",
     "4.2": """
-        cmccmm dccmmm dcccmm dddcmc dddmmm eeeece cmccmm dccmmm eeedem eecmmm
-        dmccmm dcmcmm dddcmm dddcmc cmdmmm dcmmmm mmmmmm dcdmcm dcmmmc cccmmm
-        cccmmc cdmmcm dcmmcm dccddm cdmmmm
+        cmccmm cccmmm dcccmm cddcmc ccdmmm eeeece cmccmm dccmmm eeecem eecmmm
+        dmccmm ccmcmm dddcmm dcdcmc cmcmmm dcmmmm mmmmmm dccmcm dcmmmc cccmmm
+        cccmmc cdmmcm dcmmcm dccddm ccmmmm
     """,
     "4.3": """
-        cmmmmm eeeeee emcmmm mmmmmm dccmmm eeeeee eeemmm dccccc dcccmm eeeeee eeeemm dddcmc
-        dddcmd eeeeee eeeccd ddmccd dddcmm eeeeee eeemcm dddmcm
+        cmmmmm eeeeee emcmmm mmmmmm cccmmm eeeeee eeemmm dccccc dcccmm eeeeee eeeemm dcdcmc
+        cddcmd eeeeee eeeccd ddmccd ccdcmm eeeeee eeemcm dddmcm
     """,
     "4.4": """
-        cmmmmm eeeeee ecmmmm mdmmmm ccccmm eeeeee eeedmm cmmdmm dccmmm eeeeee eeemmm ddmmmc
-        ddcddm eeeeee eeeddm ddcddc cdcmmm eeeeee eeecmm cdcmmm
+        cmmmmm eeeeee ecmmmm mcmmmm ccccmm eeeeee eeecmm cmmdmm dccmmm eeeeee eeemmm ddmmmc
+        ddccdm eeeeee eeeddm ddcddc cdcmmm eeeeee eeecmm cdcmmm
     """,
     "4.5": """
-        dmcmmm eeeeee emdmmm mmmmmm dcccmm eeeeee eeedmm dcmdmm dddcmm eeeeee deeemm ddddmd
-        dddcmd eeeeee eeeccd dddcdd ccdcmm eeeeee eeemcm cmdmcm
+        dmcmmm eeeeee emdmmm mmmmmm ccccmm eeeeee eeedmm ccmdmm dddcmm eeeeee deeemm ddccmc
+        dcdcmd eeeeee eeeccd dddccd ccccmm eeeeee eeemcm cmcmcm
     """,
     "4.6": """
-        dmmmmm eeeeee ecmmmm cmmmmm ccmmmm eeeeee eeemmm cmcmcc dcdmcm eeeeee eeecdm dddcmd
-        dcccmd eeeeee eeemmd cccmcd ccccmm eeeeee eeemcm dddmcm
+        dmmmmm eeeeee ecmmmm cmmmmm ccmmmm eeeeee eeemmm cmcmcc dccmcm eeeeee eeecdm dddcmd
+        dcccmd eeeeee eeemmd cccmcd ccccmm eeeeee eeemcm ccdmcm
     """,
     "4.7": """
-        ccmmmm eeeeee cdcmmm cdcmmm cdmmcm eeeeee eecmdm cdcmdc dccmcm eeeeee eeemcm ddmmmc
-        dccddm eeeeee eeeddm cddddm cdmmmm eeeeee eeecmm cddmdm
+        ccmmmm eeeeee cccmmm cccmmm cdmmcm eeeeee eecmdm cdcmdc dccmcm eeeeee eeemcm dcmmmc
+        dccddm eeeeee eeeddm ccdddm ccmmmm eeeeee eeecmm ccdmcm
     """,
     "4.8": """
-        dddddd dccccc ddcccc dddcdd dddccc dddddd ddcccc dddccc dddddd cddccc
-        dddcdd ddcdcc dddccc dddcdd cddccc dcddcd cddddd dcdddd dddddd cdcccc
-        cdccdd cddddd dccccc dddddd cddccc
+        dcdcdd cccccc ddcccc dddccc cddccc ddddcd cccccc ddcccc dddccd cddccc
+        dcdcdd cccccc dddccc dddccd cddccc dccdcd ccddcc dcdddc dddcdd cdcccc
+        cccccc cddddd dccccc dddccd cdcccc
     """,
 }
 
@@ -60,6 +60,7 @@ VERDICTS = {
     "loss": "does not hold",
     "fiegarch": "holds",
     "recommended": "does not hold",
+    "least": "cannot tell",
     "essential": "does not hold",
 }
 

@@ -82,6 +82,12 @@ def figarch_evt_passes(table: pd.DataFrame) -> tuple[bool, str]:
     return not failed, f"It fails {failed} of its 24 tests."
 
 
+def figarch_evt_loses_least(table: pd.DataFrame) -> tuple[bool, str]:
+    loss = table["lopez_loss"].unstack("alpha")
+    place, wins = loss.sum(axis=1).rank()["figarch", "evt"], (loss.rank().loc["figarch", "evt"] == 1).sum()
+    return bool(place == 1), f"Its total loss ranks {place:.0f} of 25. It is first at {wins} of the 6 levels."
+
+
 def memory_is_essential(table: pd.DataFrame) -> tuple[bool, str]:
     short, long = (
         min(rejections(table, model, tail) for model in models for tail in GOOD)
@@ -126,9 +132,15 @@ CLAIMS: dict[str, tuple[str, str, Callable[[pd.DataFrame], tuple[bool, str]]]] =
         "No test may reject at 5%.",
         figarch_evt_passes,
     ),
+    "least": (
+        "FIGARCH-EVT has the smallest loss of all the forecasts.",
+        "The paper names no level, so we add up the Lopez loss over all six.",
+        figarch_evt_loses_least,
+    ),
     "essential": (
         "Long memory is essential for VaR.",
-        "The best forecast with long memory must fail fewer tests than the best without.",
+        "The best forecast with long memory must fail fewer tests than the best without. One short-memory "
+        "forecast that passes every test therefore refutes it.",
         memory_is_essential,
     ),
 }
@@ -210,7 +222,7 @@ def unstated(tables: Tables) -> pd.DataFrame:
         Setting(
             "EVT threshold",
             "The 100 largest losses of each window.",
-            "McNeil and Frey's number, not tuned to the tables.",
+            "McNeil and Frey's count, though theirs is out of 1,000 days. Not tuned to the tables.",
             f"With EGARCH, FIGARCH and FIEGARCH, EVT fails {rejections(read['ours'], PREFERRED, 'evt')} "
             f"tests with 100 losses, and {evt}.",
             False,
