@@ -13,9 +13,8 @@ OMEGA = Parameter("omega", 1e-8, np.inf, step=1e-6, has_units=True)
 
 def paths(first: float, constant: float | Array, growth: float | Array) -> Array:
     """x[t + 1] = constant[t] + growth[t] x[t] along each row, where one of the two is paths by days."""
-    constant, growth = np.broadcast_arrays(constant, growth)
-    x = np.full(growth.shape, first)
-    _fill_paths(x, np.ascontiguousarray(constant), np.ascontiguousarray(growth))
+    x = np.full(np.broadcast(constant, growth).shape, first)
+    _fill_paths(x, np.full_like(x, constant), np.full_like(x, growth))
     return x
 
 
