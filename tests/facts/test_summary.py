@@ -69,7 +69,7 @@ def test_it_shows_as_a_table_and_plots_the_autocorrelations():
 
 @pytest.mark.parametrize(
     ("returns", "message"),
-    [(100 + gjr(0.1, 0.1, 300), "prices"), (gjr(0.1, 0.1, 249), "Too few"), ([-1, 1] * 200, "constant")],
+    [(100 + gjr(0.1, 0.1, 300), "prices"), (gjr(0.1, 0.1, 239), "Too few"), ([-1, 1] * 200, "constant")],
 )
 def test_bad_returns_are_refused(returns, message):
     with pytest.raises(ValueError, match=message):

@@ -104,6 +104,7 @@ def test_two_days_of_skewed_shocks_against_every_pair_of_them(side, sign):
     assert days.mean == approx(sums.mean(), abs=0.02) and days.horizon == 2
 
 
+@pytest.mark.filterwarnings("ignore:These parameters suit")  # a tiny variance lays the mean bare
 def test_an_arma_mean_is_summed_over_the_horizon(sample):
     params = {"mu": 0.1, "ar": 0.6, "ma": 0.3, "omega": 1e-8, "alpha": 0, "beta": 0}
     tomorrow = plain_garch(sample, **params)[0][-1]
