@@ -129,11 +129,16 @@ def _check_order(index: pd.Index, what: str) -> None:
         raise ValueError(f"The dates of {what} are not sorted oldest first. Use .sort_index().")
 
 
+def is_constant(x: Array) -> bool:
+    """Whether the values differ by no more than rounding error."""
+    return bool(np.ptp(x) <= 1e-12 * np.abs(x).max())
+
+
 def as_returns(values: Any, what: str = "returns", minimum: int = 2) -> pd.Series:
     """Like :func:`as_series`, and refuse a constant series or prices, and warn of stale prices."""
     series = as_series(values, what, minimum)
     r = series.to_numpy()
-    if np.ptp(r) <= 1e-12 * np.abs(r).max():
+    if is_constant(r):
         raise ValueError(f"The {what} are constant (all {r[0]:g}), so there is no risk to estimate.")
     if len(r) >= 20 and r.min() > 0:
         raise ValueError(

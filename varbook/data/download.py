@@ -50,9 +50,7 @@ def fetch(name: str, url: str, sha256: str, fallback: bool = True) -> Path:
                 return _save(_get(address, sha256), path)
             except OSError as error:
                 failures.append(f"Tried {address}: {error}")
-                if not isinstance(
-                    error, _NotThere
-                ):  # another address on the same server would fare no better
+                if not isinstance(error, _NotThere):  # another address on that server would fare no better
                     break
     advice = [
         f"Try again later, since files that have arrived are kept. Or download it from {url}",

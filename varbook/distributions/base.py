@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..core.inputs import Array, as_series, warn
 from ..core.optimizer import Optimum, Problem
 from ..core.parts import SLACK, Parameter, Part, compiled
-from .tail import Tail
+from .tail import Tail, like
 
 WILD = 10.0
 """A standardised shock beyond this can give a likelihood so many peaks that the usual starts miss some."""
@@ -29,11 +29,8 @@ def _offer_both_names(cls: type) -> None:
     for pair in FORMER_NAMES.items():
         written: Any = next((vars(c) for c in cls.__mro__ if vars(c).keys() & pair), {})
         for name, other in (pair, pair[::-1]):
-            if (
-                name in written
-                and other not in written
-                and not hasattr(written[name], "__isabstractmethod__")
-            ):
+            alone = name in written and other not in written
+            if alone and not hasattr(written[name], "__isabstractmethod__"):
                 setattr(cls, other, written[name])
 
 
@@ -117,9 +114,7 @@ class Distribution(Part, Tail):
         shape = self.shape_values()
         if inside.any():
             result[inside] = formula(values[inside], shape)
-        if isinstance(x, pd.Series):
-            return pd.Series(result, index=x.index)
-        return result if values.ndim else float(result)
+        return like(x, result)
 
     def logpdf(self, z: ArrayLike) -> Any:
         """The logarithm of the density."""

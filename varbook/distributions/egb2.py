@@ -71,7 +71,6 @@ class EGB2(ByQuadrature):
         return shape[::-1].copy()
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
-        """Independent simulated draws."""
         rng, shape = np.random.default_rng(seed), self.shape_values()
         m, s = _mean_sd(shape)
         # Gamma(a) is Gamma(a + 1) times U^(1/a). Taking logs of that avoids underflow when a is small.

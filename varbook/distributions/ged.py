@@ -138,5 +138,4 @@ class GED(Distribution):
         return _SGED.skewness_kurtosis(_unskewed(shape))
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
-        """Independent simulated draws."""
         return _SGED.with_shape(_unskewed(self.shape_values())).sample(size, seed)

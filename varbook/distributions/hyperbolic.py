@@ -112,7 +112,6 @@ class GH(ByQuadrature):
         return geninvgauss.rvs(g.lam, g.zeta, size=size, random_state=rng) / g.zeta
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
-        """Independent simulated draws."""
         rng, g = np.random.default_rng(seed), _Mixture(self.shape_values())
         w = self._draw_mixing(size, rng, g)
         return (g.b * w + np.sqrt(w) * rng.standard_normal(size) - g.m) / g.s

@@ -52,9 +52,8 @@ class JohnsonSU(Distribution):
 
     def logpdf_formula(self, z: Array, shape: Array) -> Array:
         x, normal = _to_normal(z, shape)
-        return (
-            math.log(_standardising(shape)[3] * shape[1]) - np.log(np.hypot(1, x)) - (LOG_2PI + normal**2) / 2
-        )
+        s = _standardising(shape)[3]
+        return math.log(s * shape[1]) - np.log(np.hypot(1, x)) - (LOG_2PI + normal**2) / 2
 
     def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
         (skew, delta), n = shape, len(z)
@@ -95,5 +94,4 @@ class JohnsonSU(Distribution):
         return np.array([-shape[0], shape[1]])
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
-        """Independent simulated draws."""
         return _from_normal(np.random.default_rng(seed).standard_normal(size), self.shape_values())

@@ -82,7 +82,6 @@ class PearsonIV(ByQuadrature):
         return np.array([shape[0], -shape[1]])
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
-        """Independent simulated draws."""
         rng, shape = np.random.default_rng(seed), self.shape_values()
         nu = shape[0]
         c, m, s = _standardising(shape)

@@ -94,7 +94,6 @@ class StudentT(Distribution):
         return (0.0 if shape[0] > 3 else math.nan), _absolute_moment(4, shape[0])
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
-        """Independent simulated draws."""
         nu = self.shape_values()[0]
         return np.random.default_rng(seed).standard_t(nu, size) * math.sqrt((nu - 2) / nu)
 
@@ -139,9 +138,8 @@ class SkewT(Distribution):
     def logpdf_formula(self, z: Array, shape: Array) -> Array:
         kappa, m, s = _skewing(shape)
         y = m + s * z
-        return math.log(2 * s / (kappa + 1 / kappa)) + _T.logpdf_formula(
-            y * np.where(y < 0, kappa, 1 / kappa), shape
-        )
+        x = y * np.where(y < 0, kappa, 1 / kappa)
+        return math.log(2 * s / (kappa + 1 / kappa)) + _T.logpdf_formula(x, shape)
 
     def score(self, z: Array, shape: Array) -> tuple[float, Array, Array]:
         nu, n, d_z = float(shape[0]), len(z), np.empty(len(z))
@@ -204,7 +202,6 @@ class SkewT(Distribution):
         return np.array([shape[0], -shape[1]])
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
-        """Independent simulated draws."""
         rng = np.random.default_rng(seed)
         shape = self.shape_values()
         kappa, m, s = _skewing(shape)

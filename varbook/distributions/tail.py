@@ -77,3 +77,10 @@ class Tail(ABC):
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
         """Independent simulated draws."""
         return self.ppf(np.random.default_rng(seed).uniform(2.0**-53, 1.0, size))
+
+
+def like(argument: ArrayLike, result: Array) -> Any:
+    """A result in the form of its argument: a number, an array or a Series."""
+    if isinstance(argument, pd.Series):
+        return pd.Series(result, index=argument.index)
+    return result if np.ndim(argument) else float(result.item())

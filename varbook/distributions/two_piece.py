@@ -109,7 +109,6 @@ class TwoPiece(Distribution):
         return np.array([*shape[:-1], -shape[-1]])
 
     def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
-        """Independent simulated draws."""
         rng, shape = np.random.default_rng(seed), self.shape_values()
         lam = shape[-1]
         m, s = self.mean_sd(shape)

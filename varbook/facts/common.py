@@ -6,12 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.inputs import Array, as_count, as_series
-
-
-def is_constant(x: Array) -> bool:
-    """Whether the values differ by no more than rounding error."""
-    return bool(np.ptp(x) <= 1e-12 * np.abs(x).max())
+from ..core.inputs import Array, as_count, as_series, is_constant
 
 
 def as_sample(values: Any, minimum: int) -> Array:

@@ -11,16 +11,11 @@ from .common import as_sample, standardise
 
 
 def moments(x: Any) -> pd.Series:
-    r"""The descriptive statistics that open an empirical paper.
+    r"""The descriptive statistics that open an empirical paper, for any series ``x``.
 
     With :math:`m_j = \frac1n \sum_t (x_t - \bar x)^j`, the skewness is :math:`S = m_3 / m_2^{3/2}` and the
     kurtosis is :math:`K = m_4 / m_2^2`. Neither has a small-sample correction, so they differ a little
     from those of pandas. The standard deviation divides by :math:`n - 1`.
-
-    Parameters
-    ----------
-    x : array_like
-        Any series.
 
     Returns
     -------
@@ -48,7 +43,7 @@ def moments(x: Any) -> pd.Series:
             "kurtosis": kurtosis,
             "excess_kurtosis": kurtosis - 3,
         },
-        name=getattr(x, "name", None) if isinstance(x, pd.Series) else None,
+        name=x.name if isinstance(x, pd.Series) else None,
     )
 
 
@@ -58,12 +53,7 @@ def jarque_bera(x: Any) -> HypothesisTest:
     .. math:: \mathrm{JB} = \frac{n}{6} S^2 + \frac{n}{24} (K - 3)^2
 
     is :math:`\chi^2_2` in a large normal sample (Jarque and Bera, 1987). The limit is reached slowly:
-    with a few hundred observations or fewer, prefer :func:`doornik_hansen`.
-
-    Parameters
-    ----------
-    x : array_like
-        Any series of at least 8 observations.
+    with a few hundred observations or fewer, prefer :func:`doornik_hansen`. ``x`` needs at least 8.
 
     Examples
     --------
@@ -81,12 +71,7 @@ def doornik_hansen(x: Any) -> HypothesisTest:
 
     The statistic :math:`z_1^2 + z_2^2` is :math:`\chi^2_2` (Doornik and Hansen, 2008). Here :math:`z_1` is
     D'Agostino's transformation of the skewness. Given the skewness, the kurtosis is taken to have a gamma
-    distribution, and :math:`z_2` is its Wilson-Hilferty cube root.
-
-    Parameters
-    ----------
-    x : array_like
-        Any series of at least 8 observations.
+    distribution, and :math:`z_2` is its Wilson-Hilferty cube root. ``x`` needs at least 8 observations.
 
     Examples
     --------

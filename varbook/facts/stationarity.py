@@ -47,15 +47,8 @@ def adf(x: Any, lags: int | None = None, *, trend: Literal["n", "c", "ct"] = "c"
     statistic, pvalue, used, *_ = as_tuple(
         adfuller, y, maxlag=most, regression=trend, autolag="AIC" if lags is None else None
     )
-    return HypothesisTest(
-        "Augmented Dickey-Fuller",
-        "unit root",
-        float(statistic),
-        float(pvalue),
-        n,
-        int(used),
-        {"trend": trend},
-    )
+    name = "Augmented Dickey-Fuller"
+    return HypothesisTest(name, "unit root", float(statistic), float(pvalue), n, int(used), {"trend": trend})
 
 
 def phillips_perron(
@@ -69,16 +62,8 @@ def phillips_perron(
     .. math:: Z_\tau = \tau \sqrt{g / w} - \frac{w - g}{2 \sqrt w} \, \frac{T \operatorname{se}(\hat b)}{s}.
 
     Here :math:`g` is the residuals' mean square, :math:`w` their Newey-West long-run variance and :math:`s`
-    the regression's standard error.
-
-    Parameters
-    ----------
-    x : array_like
-        Any series of at least 20 observations.
-    lags : int, optional
-        The lags in the long-run variance. The default is :math:`12 (n/100)^{1/4}`, rounded up.
-    trend : {"c", "ct", "n"}
-        Include a constant, a constant and a linear trend, or neither.
+    the regression's standard error. ``lags`` are those in :math:`w`, by default :math:`12 (n/100)^{1/4}`,
+    rounded up. ``x`` and ``trend`` are as in :func:`adf`.
 
     Examples
     --------

@@ -9,9 +9,9 @@ from scipy import stats
 
 from ..core.dependence import long_run_variance
 from ..core.display import Axes, Displayed
-from ..core.inputs import Array, as_returns
+from ..core.inputs import Array, as_returns, is_constant
 from ..core.verdict import HypothesisTest, format_pvalue
-from .common import as_lags, is_constant, schwert_lags, standardise
+from .common import as_lags, schwert_lags, standardise
 from .dependence import ljung_box
 from .rescaled_range import lo_rs
 from .shape import jarque_bera

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..core.display import Axes
 from ..core.inputs import SIDES, Array, Side, as_count, side_index
-from ..distributions.tail import Tail
-from .fhs import ROUNDING, empirical_cdf, empirical_ppf, like, lower_risk
+from ..distributions.tail import Tail, like
+from .fhs import ROUNDING, empirical_cdf, empirical_ppf, lower_risk
 from .pareto import FEWEST, LOWEST_SHAPE, Pareto, fit_pareto
 
 SHAKY = 25
@@ -163,8 +163,7 @@ class EVT(Tail):
 
     def summary(self) -> pd.DataFrame:
         """The two tails side by side. A threshold is in the sample's units and sign."""
-        errors, params = self.std_errors.add_prefix("se_"), self.params
-        values = pd.concat([params, errors])
+        values = pd.concat([self.params, self.std_errors.add_prefix("se_")])
         rows = ["xi", "se_xi", "scale", "se_scale", "threshold", "exceedances"]
         return pd.DataFrame({side: [values[f"{row}_{side}"] for row in rows] for side in SIDES}, index=rows)
 

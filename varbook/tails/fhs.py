@@ -4,11 +4,10 @@ import copy
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ..core.inputs import Array, Seed
-from ..distributions.tail import Tail
+from ..distributions.tail import Tail, like
 
 ROUNDING = 1e-10
 """A product ``n * p`` within this relative distance of a whole number is that number: 100 * 0.07 is 7."""
@@ -109,10 +108,3 @@ def empirical_ppf(ordered: Array, p: Array) -> Array:
     if ((p < 0) | (p > 1)).any():
         raise ValueError("A probability must lie between 0 and 1.")
     return np.where(np.isnan(p), np.nan, ordered[rank(len(ordered), np.nan_to_num(p))])
-
-
-def like(argument: ArrayLike, result: Array) -> Any:
-    """A result in the form of its argument: a number, an array or a Series."""
-    if isinstance(argument, pd.Series):
-        return pd.Series(result, index=argument.index)
-    return result if np.ndim(argument) else float(result[0])

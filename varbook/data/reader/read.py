@@ -95,15 +95,10 @@ def read_returns(
 ) -> pd.Series:
     """Read daily returns, or profits and losses, from a CSV, text or .xlsx file.
 
-    The arguments, limits and report are those of :func:`read_prices`. The default column is one called
+    The arguments, limits, Series and report are as in :func:`read_prices`. The default column is one called
     return or the like, else the only column of numbers. Values keep the units that the file shows:
     ``1.5%`` gives 1.5 and ``0.015`` gives 0.015, and simple returns are not turned into log returns.
     Among percentages, -99.99, -999 and -9999 count as missing. A column that looks like prices is refused.
-
-    Returns
-    -------
-    Series
-        Returns by date, oldest first, named after the column that was read.
 
     Examples
     --------
