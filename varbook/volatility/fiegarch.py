@@ -163,7 +163,7 @@ class FIEGARCH(FractionalModel):
             d_g.dot(size),
             d_beta + d_gap * omega / (1 - beta) ** 2,
             d_d,
-            total[2:].dot(theta * z + gamma * size),
+            theta * total[2:].dot(z) + gamma * total[2:].dot(size),
         ]
         d_e = d_g * slope / sigma
         d_log_start = d_log_sigma2.sum() - d_e.dot(e) / 2 - d_gap

@@ -44,7 +44,7 @@ def arch_weights_gradient(phi: float, d: float, beta: float, d_weights: Array) -
 
 
 def _transforms(size: int, *series: Array) -> tuple[np.ndarray, int]:
-    size = fft.next_fast_len(size, real=True)
+    size = 64 * fft.next_fast_len(size // 64 + 1, real=True)  # factors of two are the quickest
     padded = np.zeros((len(series), size))
     for row, values in zip(padded, series, strict=True):
         row[: len(values)] = values
