@@ -130,7 +130,8 @@ class Simulation:
             notes.append(
                 f"The {listed(undefined)} {'are' if undefined.any(axis=0).sum() > 1 else 'is'} undefined: "
                 f"{self.cause}. More paths cannot help. The VaR exists. In place of the ES, use the VaR at "
-                "alpha / 2, which is the median violation, or pass tail=vb.FHS(), whose shocks are bounded."
+                "alpha / 2, which is the median violation; or tail=vb.FHS(), whose shocks are bounded; or "
+                "GARCH or GJR with a fitted distribution."
             )
         if unsteady.any():
             notes.append(f"The simulation error of the {listed(unsteady)} is understated: {self.cause}.")
