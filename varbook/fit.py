@@ -165,9 +165,8 @@ class Fit(Displayed):
             var, es = (mean + sigma * fitted.risk(alphas)[row, :, 0]).tolist()
             errors = [0.0] * 4
         else:
-            result = simulate(
-                Origin(likelihood, self._params, r, len(r)), fitted, alphas, horizon, paths, seed
-            )
+            origin = Origin(likelihood, self._params, r, len(r))
+            result = simulate(origin, fitted, alphas, horizon, paths, seed)
             var, es, mean, sigma = result.figures[row, :, 0].tolist()
             errors = result.errors[row, :, 0].tolist()
             notes += result.notes((side,))
@@ -183,11 +182,9 @@ class Fit(Displayed):
 
     def _doubts(self) -> list[str]:
         """The reasons to warn of any forecast from this fit."""
-        doubts = (
-            []
-            if self.converged
-            else [f"This forecast comes from a fit that did not converge: {self.message}."]
-        )
+        doubts = []
+        if not self.converged:
+            doubts.append(f"This forecast comes from a fit that did not converge: {self.message}.")
         if not self._estimated and self.note:
             doubts.append(self.note)
         return doubts + ([STALE] if stale(self._r, 0, len(self._r)) else [])

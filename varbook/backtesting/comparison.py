@@ -136,14 +136,12 @@ def compare(
         if score not in daily:
             raise ValueError(f"score='fz' needs a finite ES beside each VaR, and {name} has none.")
         rows[name] = _coverage(record, simulations, seed)
-        rows[name] |= {
-            f"{key}_loss": daily[key].mean() if key in daily else np.nan for key in ("quantile", "fz")
-        }
+        for key in ("quantile", "fz"):
+            rows[name][f"{key}_loss"] = daily[key].mean() if key in daily else np.nan
         losses[name] = daily[score]
 
-    table = Comparison(
-        pd.DataFrame.from_dict(rows, orient="index").sort_values(f"{score}_loss", kind="stable")
-    )
+    ranked = pd.DataFrame.from_dict(rows, orient="index").sort_values(f"{score}_loss", kind="stable")
+    table = Comparison(ranked)
     best, *others = table.index
     table._title = f"Forecasts of the {record.describe('VaR')}, ranked by {score}_loss"
     table._hidden = ["kupiec_p", "dq_p"]

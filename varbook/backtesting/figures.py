@@ -24,10 +24,8 @@ def plot_ranking(
     """Each model's excess loss with its margin of error, best at the top."""
     ax = axes(ax)
     rows = np.arange(len(excess))
-    for chosen, style, colour, name in [
-        (in_set, "o", BLUE, "In the confidence set"),
-        (~in_set, "x", RED, "Outside it"),
-    ]:
+    groups = [(in_set, "o", BLUE, "In the confidence set"), (~in_set, "x", RED, "Outside it")]
+    for chosen, style, colour, name in groups:
         if chosen.any():
             ax.errorbar(
                 excess[chosen], rows[chosen], xerr=margin[chosen], fmt=style, color=colour, label=name

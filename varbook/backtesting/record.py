@@ -158,19 +158,16 @@ def line_up(returns: Any, forecast: Any, what: str) -> tuple[pd.Series, pd.Serie
     if np.ndim(forecast) == 0:
         forecast = np.full(len(r), forecast)
     f = as_series(forecast, what)
+    problem = f"There are {len(r)} returns but {len(f)} values of {what}, and no dates to line them up by"
     if not is_labelled(forecast):
         if len(f) != len(r):
-            raise ValueError(
-                f"There are {len(r)} returns but {len(f)} values of {what}, and no dates to line them up by. "
-                "Pass one forecast for each return, or two dated Series."
-            )
+            raise ValueError(f"{problem}. Pass one forecast for each return, or two dated Series.")
         return r, f.set_axis(r.index)
     if not is_labelled(returns) and len(f) == len(r):
         return r.set_axis(f.index), f
     if r.index.equals(f.index):
         return r, f
     if len(f) < len(r) and all(x.index.equals(pd.RangeIndex(len(x))) for x in (r, f)):
-        problem = f"There are {len(r)} returns but {len(f)} values of {what}, and no dates to line them up by"
         advice = f"Pass one return for each forecast, such as returns[-{len(f)}:], or two dated Series."
         if not is_labelled(returns):
             raise ValueError(f"{problem}. {advice}")

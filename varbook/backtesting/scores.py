@@ -30,9 +30,8 @@ def quantile_loss(
     [0.15, 0.95]
     """
     record = as_record(returns, var, alpha, side)
-    return ((record.alpha - record.hits) * record.sign * (record.returns - record.var)).rename(
-        "quantile_loss"
-    )
+    loss = (record.alpha - record.hits) * record.sign * (record.returns - record.var)
+    return loss.rename("quantile_loss")
 
 
 def fz_loss(

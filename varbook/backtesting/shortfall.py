@@ -10,7 +10,7 @@ import pandas as pd
 from ..core.display import Axes
 from ..core.inputs import Array, Seed, Side, as_count
 from ..distributions import Tail
-from .coverage import MOST_SIMULATIONS, monte_carlo_p
+from .coverage import MOST_SIMULATIONS, SIMULATIONS, monte_carlo_p
 from .record import ForecastRecord, Run, as_record, checked_es, usual_level
 from .table import Report
 
@@ -39,7 +39,7 @@ def backtest_es(
     sigma: Any = None,
     pit: Any = None,
     lags: int = 5,
-    simulations: int = 999,
+    simulations: int = SIMULATIONS,
     seed: Seed = 0,
 ) -> ShortfallBacktest:
     r"""Test ES forecasts: ``backtest_es(run, alpha=0.025)`` or ``backtest_es(returns, var, es, 0.025)``.
@@ -103,15 +103,12 @@ def backtest_es(
     if isinstance(returns, Run):
         if any(given is not None for given in (var, es, sigma, pit)):
             raise ValueError("A run holds its own forecasts. Call backtest_es(run, alpha=..., tail=...).")
-        returns = returns.record(
-            usual_level([returns.alphas]) if alpha is None else alpha, tail, side or "long"
-        )
+        level = usual_level([returns.alphas]) if alpha is None else alpha
+        returns = returns.record(level, tail, side or "long")
     elif tail is not None or (es is None and not isinstance(returns, ForecastRecord)):
         raise ValueError("Call backtest_es(returns, var, es, alpha), or pass a rolling run and its tail.")
-    record, rng = (
-        as_record(returns, var, alpha, side, es=es, sigma=sigma, pit=pit),
-        np.random.default_rng(seed),
-    )
+    record = as_record(returns, var, alpha, side, es=es, sigma=sigma, pit=pit)
+    rng = np.random.default_rng(seed)
     alpha, sign, hits = record.alpha, record.sign, record.hits
     r, e = sign * record.returns.to_numpy(), sign * checked_es(record).to_numpy()
     scale = np.ones(len(r)) if record.sigma is None else record.sigma.to_numpy()

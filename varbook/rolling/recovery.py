@@ -53,11 +53,10 @@ def fit_or_carry_tail(tail: Tail, z: Array, last: Tail | None) -> tuple[Tail, st
             raise ValueError(f"The {tail.name} tail cannot be fitted to the first window. {error}") from None
         fault = f"could not be fitted ({re.split('[:,.]', str(error))[0].lower()})"  # alike in every window
     else:
-        if fitted.converged or last is None:
-            return (
-                fitted,
-                "" if fitted.converged else "did not converge, and had no earlier fit to fall back on.",
-            )
+        if fitted.converged:
+            return fitted, ""
+        if last is None:
+            return fitted, "did not converge, and had no earlier fit to fall back on."
         fault = "did not converge"
     carried = copy.copy(last)
     carried.converged = False

@@ -79,20 +79,16 @@ class RollingForecast(Displayed, Run):
 
     def _moments(self, tail: str | None) -> tuple[pd.Series, pd.Series]:
         mean, sigma = self._path(tail).figures[:, 0, 2:, 0].T.copy()
-        return pd.Series(mean, self.returns.index, name="mean"), pd.Series(
-            sigma, self.returns.index, name="sigma"
-        )
+        index = self.returns.index
+        return pd.Series(mean, index, name="mean"), pd.Series(sigma, index, name="sigma")
 
     @cached_property
     def on_bound(self) -> pd.Series:
         """For each day, the estimates that sit on a limit, joined by commas; empty if none does."""
-        likelihood = self.model.likelihood
-        scaled = (
-            likelihood.rescale(s.params, 1 / (self._r[s.first : s.end].std() or 1)) for s in self._steps
-        )
-        return pd.Series(
-            [", ".join(likelihood.on_bound(p)) for p in scaled], self.params.index, name="on_bound"
-        )
+        likelihood, r = self.model.likelihood, self._r
+        scaled = (likelihood.rescale(s.params, 1 / (r[s.first : s.end].std() or 1)) for s in self._steps)
+        names = [", ".join(likelihood.on_bound(p)) for p in scaled]
+        return pd.Series(names, self.params.index, name="on_bound")
 
     def _path(self, tail: str | None) -> TailPath:
         if tail is None and len(self.tails) == 1:
