@@ -54,8 +54,7 @@ def test_every_sequence_is_drawn_with_its_probability():
 @pytest.mark.parametrize(("days", "alpha", "worst"), [(500, 0.01, "dq_p"), (1000, 0.1, "duration_p")])
 def test_exact_p_values_hold_their_size_where_the_note_warns_of_chi_square(days, alpha, worst):
     table = pd.DataFrame(
-        vb.backtest(r, var, alpha, simulations=39, seed=seed)
-        for seed, (r, var) in enumerate(true_forecasts(400, days, alpha))
+        vb.backtest(r, var, alpha, simulations=39) for r, var in true_forecasts(400, days, alpha)
     )
     rates = (table.filter(regex="_p$") <= 0.05).mean()
     assert rates.filter(like="_exact_p").max() < 0.05 + 3 * np.sqrt(0.05 * 0.95 / 400) < rates[worst]
@@ -70,6 +69,17 @@ def test_a_fixed_seed_does_not_give_every_series_the_same_luck():
         p.append(vb.backtest(r, -1.0, simulations=99)[["independence_mc_p", "independence_exact_p"]])
     random, exact = np.array(p, dtype=float).T
     assert stats.kstest(random, "uniform").pvalue > 0.001 and exact.min() > 0.9
+
+
+@pytest.mark.parametrize("ends", [[], [0], [6], [0, 6]])
+def test_shuffling_keeps_the_first_and_last_day(ends):
+    def statistics(inner):
+        hits = np.isin(np.arange(7), [*ends, *inner])
+        return coverage.independence(*coverage.transitions(hits)).statistic
+
+    null = simulation.under_shuffling(np.isin(np.arange(7), [*ends, 2, 4]), 200, np.random.default_rng(0))
+    possible = [statistics(inner) for inner in itertools.combinations(range(1, 6), 2)]
+    assert set(null["independence"].round(8)) == set(np.round(possible, 8))
 
 
 def test_what_is_printed_is_exact(run):

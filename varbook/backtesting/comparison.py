@@ -166,7 +166,7 @@ def _coverage(record: ForecastRecord, simulations: int, seed: Seed) -> dict[str,
     row = {"n": n, "violations": x, "kupiec_p": coverage.kupiec(x, n, alpha).pvalue, "dq_p": dq.pvalue}
     row["kupiec_exact_p"] = coverage.kupiec_exact(x, n, alpha)
     if simulations:
-        null = simulation.under_a_coin(var, alpha, lags, simulations, np.random.default_rng(seed))
+        null = simulation.under_a_coin(var, alpha, lags, simulations, simulation.generator(seed, record))
         row["dq_exact_p"] = coverage.monte_carlo_p(dq.statistic, null["dq"])
     return row
 

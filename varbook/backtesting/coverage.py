@@ -62,6 +62,7 @@ def kupiec(violations: int, n: int, alpha: float = 0.01) -> Verdict:
     return chi_square(float(kupiec_lr(x, n, alpha)), 1)
 
 
+@lru_cache(maxsize=4)
 def _every_count(n: int, alpha: float) -> tuple[Array, Array]:
     """Kupiec's statistic and the binomial probability of 0 to n violations."""
     x = np.arange(n + 1)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial.distance import pdist, squareform
 from scipy.special import ndtr
 
 from ..core.dependence import block_means, long_run_variance
@@ -105,7 +106,8 @@ def model_confidence_set(
     simulations = as_count(simulations, "simulations", 19, MOST_SIMULATIONS)
     mean, size = x.mean(axis=0), np.abs(x).mean()
     noise = block_means(x - mean, block, simulations, np.random.default_rng(seed))
-    error = np.array([np.sqrt(np.mean((noise - column[:, None]) ** 2, axis=0)) for column in noise.T])
+    noise = np.ascontiguousarray(noise.T)
+    error = squareform(pdist(noise)) / np.sqrt(simulations)
     t = _studentise(mean[:, None] - mean, error, size)
 
     left, leavers, observed = list(range(len(mean))), [], []
@@ -117,8 +119,9 @@ def model_confidence_set(
     # Put the models back, last first. Each adds only its own pairs to a draw's largest statistic.
     steps, simulated = [], np.zeros(simulations)
     for model, statistic in zip(leavers[::-1], observed[::-1], strict=True):
-        null = _studentise(noise[:, left] - noise[:, [model]], error[model, left], size)
-        simulated = np.maximum(simulated, np.abs(null).max(axis=1))
+        for other in left:
+            if error[model, other] > ROUNDING * size:
+                simulated = np.maximum(simulated, np.abs(noise[model] - noise[other]) / error[model, other])
         steps.append((np.sum(simulated >= statistic) + 1) / (simulations + 1))
         left.append(model)
     pvalues = np.ones(len(mean))

@@ -4,13 +4,15 @@ A sequence is held as the days of its hits, so a draw costs in proportion to the
 """
 
 import math
+import zlib
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.inputs import Array
+from ..core.inputs import Array, Seed
 from ..core.parts import compiled
 from . import coverage
+from .record import ForecastRecord
 
 Days = NDArray[np.int64]
 
@@ -122,11 +124,30 @@ def _tossed(rows: Array, room: Days, v: Array, alpha: float, lags: int, rng: np.
 
 
 @compiled
-def _shuffled(rows: Array, room: Days, x: int, rng: np.random.Generator) -> None:
+def _shuffled(rows: Array, room: Days, x: int, first: int, last: int, rng: np.random.Generator) -> None:
     for i in range(rows.shape[1]):
-        days = scatter(room, x, rng)
+        days = room[:x]
+        inner = scatter(room[first : first + max(len(room) - 2, 0)], x - first - last, rng)
+        for j in range(len(inner)):
+            inner[j] += 1
+        if first:
+            days[0] = 0
+        if last:
+            days[-1] = len(room) - 1
         rows[0, i] = duration(days, len(room))
         rows[1, i], rows[2, i], rows[3, i], rows[4, i] = transitions(days, len(room))
+
+
+def generator(seed: Seed, record: ForecastRecord) -> np.random.Generator:
+    """Random numbers that are fixed by the seed and the returns' ups and downs together.
+
+    From the seed alone, every series of one length would meet the same draws. If those happened to be
+    small, the default seed would reject too many correct forecasts, always.
+    """
+    rises = np.diff(record.sign * record.returns.to_numpy()) > 0
+    return np.random.default_rng(
+        [int(np.random.default_rng(seed).integers(2**32)), zlib.crc32(rises.tobytes())]
+    )
 
 
 def under_a_coin(
@@ -140,8 +161,12 @@ def under_a_coin(
     return {"kupiec": kupiec, "conditional_coverage": kupiec + coverage.independence_lr(*pairs), "dq": dq}
 
 
-def under_shuffling(x: int, n: int, draws: int, rng: np.random.Generator) -> dict[str, Array]:
-    """The statistics that test the order alone, on x hits placed at random."""
-    rows = np.empty((5, draws))
-    _shuffled(rows, np.empty(n, np.int64), x, rng)
+def under_shuffling(hits: coverage.Hits, draws: int, rng: np.random.Generator) -> dict[str, Array]:
+    """The statistics that test the order alone, on the same number of hits placed at random.
+
+    The first and last day stay as they are. A hit there shifts the counts of pairs by one, which is no
+    evidence of dependence, but would lift the sample above all those that it should tie with.
+    """
+    n, rows = len(hits), np.empty((5, draws))
+    _shuffled(rows, np.empty(n, np.int64), int(hits.sum()), int(hits[0]), int(n > 1 and hits[-1]), rng)
     return {"independence": coverage.independence_lr(*rows[1:]), "duration": rows[0]}

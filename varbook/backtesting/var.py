@@ -1,6 +1,5 @@
 """Every test of one VaR series, in one table."""
 
-import zlib
 from typing import Any
 
 import numpy as np
@@ -97,7 +96,7 @@ def backtest(
         result shows them either way. The independence and duration tests shuffle the observed violations,
         so a wrong rate does not count against them. DQ holds the VaR series fixed.
     seed
-        The seed of those draws.
+        Fixes those draws, together with the returns.
 
     Returns
     -------
@@ -173,7 +172,7 @@ def _tests(record: ForecastRecord, lags: int, simulations: int, seed: Seed) -> d
         "duration_p": duration.pvalue,
     }
     if simulations:
-        values |= _simulated(record, values, lags, simulations, np.random.default_rng(seed))
+        values |= _simulated(record, values, lags, simulations, simulation.generator(seed, record))
     values["lopez_loss"] = float(np.sum(1 + (r - v)[hits] ** 2))
     values["mean_exceedance"] = float(r[hits].mean()) if x else np.nan
     values["traffic_light"] = coverage.traffic_light(x, n, alpha)
@@ -185,13 +184,10 @@ def _simulated(
     record: ForecastRecord, values: dict[str, Any], lags: int, draws: int, rng: np.random.Generator
 ) -> dict[str, float]:
     null = simulation.under_a_coin(record.var.to_numpy(), record.alpha, lags, draws, rng)
-    null |= simulation.under_shuffling(values["violations"], values["n"], draws, rng)
-    # Were the seed alone to break ties, every series with the same count would get the same luck.
-    rises = np.diff(record.sign * record.returns.to_numpy()) > 0
-    luck = np.random.default_rng([int(rng.integers(2**32)), zlib.crc32(rises.tobytes())])
+    null |= simulation.under_shuffling(record.hits, draws, rng)
     p = {
         f"{name}_{kind}_p": coverage.monte_carlo_p(values[field], null[name], ties)
-        for kind, ties in [("exact", None), ("mc", luck)]
+        for kind, ties in [("exact", None), ("mc", rng)]
         for name, (_, field) in TESTS.items()
     }
     return p | {"kupiec_exact_p": values["kupiec_exact_p"]}
