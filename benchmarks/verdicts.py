@@ -5,10 +5,10 @@ python -m benchmarks.verdicts [--save] [backtests] [changes] [costs]
 
 import argparse
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from scipy import stats
 
 import varbook as vb
@@ -43,22 +43,26 @@ except OSError:
 
 def backtests() -> Table:
     """Each printed p-value at 5%, with the default seed, for the true VaR of a simulated GARCH process."""
-    model, params = vb.Model(vb.GARCH(), mean=vb.ZeroMean()), {"omega": 0.02, "alpha": 0.1, "beta": 0.88}
     rows = [["Level", "Days", "Kupiec", "Indep.", "Cond.", "DQ", "Duration", "Rule", "MCS"]]
     rng = np.random.default_rng(0)
     for alpha in (0.01, 0.025, 0.05):
-        for days in (250, 500, 1000, 2500, 5000):
-            samples = (model.simulate(params, days, rng).to_numpy().T for _ in range(SAMPLES))
-            rates = 100 * np.mean([verdicts(r, sigma, alpha) for r, sigma in samples], axis=0)
+        for days in (250, 500, 1000, 5000):
+            rates = rejections(days, alpha, rng)
             rows.append([f"{100 * alpha:g}%", f"{days:,}", *(f"{x:.1f}" if x == x else "–" for x in rates)])
             print(rows[-1], flush=True)
     return rows
 
 
+def rejections(days: int, alpha: float, rng: np.random.Generator) -> Array:
+    model, params = vb.Model(vb.GARCH(), mean=vb.ZeroMean()), {"omega": 0.02, "alpha": 0.1, "beta": 0.88}
+    samples = (model.simulate(params, days, rng).to_numpy().T for _ in range(SAMPLES))
+    return 100 * np.mean([verdicts(r, sigma, alpha) for r, sigma in samples], axis=0)
+
+
 def verdicts(r: Array, sigma: Array, alpha: float) -> list[float]:
     """The five tests, the rule of "Your own data", and the confidence set beside three rivals."""
     var = stats.norm.ppf(alpha) * sigma
-    result, ranked = vb.backtest(r, var, alpha, simulations=999), np.nan
+    result, ranked = vb.backtest(r, var, alpha, simulations=199), np.nan
     if alpha * len(r) >= FEW_TO_RANK:
         rivals = np.array([var, 0.9 * var, 1.1 * var, np.full(len(r), var.mean())])
         ranked = model_confidence_set(((alpha - (r < rivals)) * (r - rivals)).T, simulations=199)[0] <= 0.05
@@ -74,23 +78,22 @@ def pair(days: int, reaction: float, memory: float, rng: np.random.Generator) ->
 
 
 def changes() -> Table:
-    """``change_test`` at 5% on two adjacent periods in which nothing changes."""
-    rows = [["Persistence", "Period", "Days passed", "VaR", "CVaR", "Inter-quantile", "VaR, shared"]]
-    rng = np.random.default_rng(0)
-    for memory, period, days in [(0.9, 125, 250), (0.9, 125, 2000), (0.9, 500, 1000), (0.915, 125, 250)]:
-        options = {"before": (0, period - 1), "after": (period, 2 * period - 1), "draws": 59, "seed": rng}
-        found = []
-        for _ in range(PAIRS):
-            a, b = pair(days, 0.08, memory, rng)
-            own, shared = (
-                vb.reform.change_test(a, b, variances=kind, **options)["pvalue"]  # type: ignore[arg-type]
-                for kind in ("own", "shared")
-            )
-            found.append([*own, shared.iloc[0]])
-        rates = 100 * (pd.DataFrame(found) <= 0.05).mean()
-        rows.append([f"{0.08 + memory:g}", str(period), f"{days:,}", *(f"{x:.1f}" for x in rates)])
-        print(rows[-1], flush=True)
+    """``change_test`` at 5% on two adjacent 125-day periods in which nothing changes."""
+    rows = [["Persistence", "Days passed", "VaR", "CVaR", "Inter-quantile", "VaR, shared"]]
+    for memory, lengths in {0.9: (250, 2000), 0.915: (250,)}.items():
+        rng = np.random.default_rng(0)
+        for days in lengths:
+            found = [change_p_values(pair(days, 0.08, memory, rng), rng) for _ in range(PAIRS)]
+            rates = 100 * np.mean(np.array(found) <= 0.05, axis=0)
+            rows.append([f"{0.08 + memory:g}", f"{days:,}", *(f"{x:.1f}" for x in rates)])
+            print(rows[-1], flush=True)
     return rows
+
+
+def change_p_values(series: Array, rng: np.random.Generator) -> list[float]:
+    """The default's three p-values, and the first of those that assume a shared variance."""
+    test = partial(vb.reform.change_test, *series, before=(0, 124), after=(125, 249), draws=59, seed=rng)
+    return [*test()["pvalue"], test(variances="shared")["pvalue"].iloc[0]]
 
 
 def costs() -> Table:
