@@ -222,8 +222,8 @@ def _doubtful(values: dict[str, Any], alpha: float) -> list[str]:
     if fields := [f"{name}_p" for name in names if not np.isnan(values[f"{name}_p"])]:
         how = "" if "dq_exact_p" in values else ", which simulations=999 adds"
         notes.append(
-            f"With {values['expected']:.4g} violations expected at this level, these chi-square p-values are "
-            f"unreliable: {', '.join(fields)}. Use the _exact_p fields{how}."
+            f"With {values['expected']:.4g} violations expected at this level, some chi-square fields are "
+            f"unreliable: {', '.join(fields)}. Use the exact p-values (the _exact_p fields{how})."
         )
     if values["traffic_light"] == "yellow":
         chance = bdtrc(values["violations"] - 1, n, alpha)
