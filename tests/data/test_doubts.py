@@ -215,3 +215,9 @@ def test_far_off_cells_count_towards_the_limit(workbook, monkeypatch):
     monkeypatch.setattr(grid, "MAX_CELLS", 10_000)
     with pytest.raises(ValueError, match="too large"):
         vb.read_prices(workbook(lambda book: book["A"].cell(3, 16_000, "x"), A=[]))
+
+
+@pytest.mark.parametrize("last", ["-99.99", "0.5"])
+def test_a_column_of_missing_codes_is_refused(write, last):
+    with pytest.raises(ValueError, match="fewer than two dated values"):
+        vb.read_returns(write(f"20240115,-99.99\n20240116,-99.99\n20240117,{last}"))

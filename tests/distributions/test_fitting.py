@@ -135,6 +135,7 @@ def test_lists_arrays_and_series_work(typical):
         (lambda: vb.NIG(lam=1), "no parameter 'lam'"),
         (lambda: vb.GH(skew=0).var(0.01), "has no value for"),
         (lambda: vb.GED(k=1).ppf(1.5), "between 0 and 1"),
+        (lambda: vb.GED(k=1).ppf(-1e-20), "between 0 and 1"),
         (lambda: vb.GED(k=1).var(0.99), "tail probability"),
         (lambda: vb.SGT().fit([0.1, -0.2]), "Too few"),
         (lambda: vb.SGT().fit(np.zeros(50)), "constant"),

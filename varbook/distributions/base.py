@@ -130,7 +130,8 @@ class Distribution(Part, Tail):
 
     def ppf(self, p: ArrayLike) -> Any:
         """The quantile function."""
-        if np.any(np.abs(np.asarray(p, dtype=float) - 0.5) > 0.5):
+        levels = np.asarray(p, dtype=float)
+        if np.any((levels < 0) | (levels > 1)):
             raise ValueError("A probability must lie between 0 and 1.")
         return self._apply(self.ppf_formula, p, (0.0, -np.inf, 1.0, np.inf))
 

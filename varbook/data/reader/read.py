@@ -138,9 +138,10 @@ def _read(
         table = _only_table(read_grids(file, encoding, sheet), date_column)
         position = choose_column(table, column, kind)
         reading = read_column(table, position, date_order, decimal)
-        if len(reading.values) < 2:
+        check = check_prices if kind == "prices" else check_returns
+        doubts = check(reading, table.grid) if len(reading.values) > 1 else []
+        if len(reading.values) < 2:  # the check drops codes for a missing value
             raise ValueError(f"The column {table.header.name(position)!r} has fewer than two dated values.")
-        doubts = (check_prices if kind == "prices" else check_returns)(reading, table.grid)
     except ValueError as error:
         raise ValueError(f"{file.name}: {error}") from None
     return _result(file, table, table.header.name(position), reading, doubts)
