@@ -43,7 +43,7 @@ except OSError:
 
 def backtests() -> Table:
     """Each printed p-value at 5%, with the default seed, for the true VaR of a simulated GARCH process."""
-    rows = [["Level", "Days", "Kupiec", "Indep.", "Cond.", "DQ", "Duration", "Rule", "MCS"]]
+    rows = [["Level", "Days", "Kupiec", "Indep.", "Cond.", "DQ", "Duration", "Rule", "MCS", "ES"]]
     rng = np.random.default_rng(0)
     for alpha in (0.01, 0.025, 0.05):
         for days in (250, 500, 1000, 5000):
@@ -60,14 +60,20 @@ def rejections(days: int, alpha: float, rng: np.random.Generator) -> Array:
 
 
 def verdicts(r: Array, sigma: Array, alpha: float) -> list[float]:
-    """The five tests, the rule of "Your own data", and the confidence set beside three rivals."""
+    """The five tests, the rule of "Your own data", the confidence set, and McNeil and Frey's test of ES."""
     var = stats.norm.ppf(alpha) * sigma
     result, ranked = vb.backtest(r, var, alpha, simulations=199), np.nan
     if alpha * len(r) >= FEW_TO_RANK:
         rivals = np.array([var, 0.9 * var, 1.1 * var, np.full(len(r), var.mean())])
         ranked = model_confidence_set(((alpha - (r < rivals)) * (r - rivals)).T, simulations=199)[0] <= 0.05
     rule = result.kupiec_exact_p <= 0.025 or result.dq_exact_p <= 0.025
-    return [*(result[f"{name}_exact_p"] <= 0.05 for name in TESTS), rule, ranked]
+    return [*(result[f"{name}_exact_p"] <= 0.05 for name in TESTS), rule, ranked, es_test(r, sigma, alpha)]
+
+
+def es_test(r: Array, sigma: Array, alpha: float) -> bool:
+    """The one ES test whose draws do not come from the null itself, so that its size must be measured."""
+    var, es = vb.Normal().var(alpha) * sigma, vb.Normal().es(alpha) * sigma
+    return vb.backtest_es(r, var, es, alpha, sigma=sigma, simulations=199).mcneil_frey_p <= 0.05
 
 
 def pair(days: int, reaction: float, memory: float, rng: np.random.Generator) -> Array:

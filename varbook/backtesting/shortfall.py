@@ -12,6 +12,7 @@ from ..core.inputs import Array, Seed, Side, as_count
 from ..distributions import Tail
 from .coverage import MOST_SIMULATIONS, SIMULATIONS, monte_carlo_p
 from .record import ForecastRecord, Run, as_record, checked_es, usual_level
+from .simulation import generator
 from .table import Report
 
 
@@ -108,7 +109,7 @@ def backtest_es(
     elif tail is not None or (es is None and not isinstance(returns, ForecastRecord)):
         raise ValueError("Call backtest_es(returns, var, es, alpha), or pass a rolling run and its tail.")
     record = as_record(returns, var, alpha, side, es=es, sigma=sigma, pit=pit)
-    rng = np.random.default_rng(seed)
+    rng = generator(seed, record)
     alpha, sign, hits = record.alpha, record.sign, record.hits
     r, e = sign * record.returns.to_numpy(), sign * checked_es(record).to_numpy()
     scale = np.ones(len(r)) if record.sigma is None else record.sigma.to_numpy()
