@@ -85,6 +85,12 @@ def executed_page(app: Sphinx, docname: str) -> NotebookNode:
     return get_cache(app.config.nb_execution_cache_path).merge_match_into_notebook(source)[1]
 
 
+def effort(notebook: NotebookNode) -> tuple[bool, int]:
+    """A guess that puts the slow chapters first. Begun last, one would leave the other cores idle."""
+    code = "".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    return "replication" in code, len(code)
+
+
 def fill_cache(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
     """Run every chapter that the cache lacks. Sphinx would run them one at a time and stop at a failure."""
     cache = get_cache(app.config.nb_execution_cache_path)
@@ -100,8 +106,7 @@ def fill_cache(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
         os.environ.setdefault(variable, "1")  # the cores are already busy, a chapter each
     os.environ["TQDM_DISABLE"] = "1"  # on a slow machine a progress bar would count as an error
     os.environ["VARBOOK_SLIDERS"] = "0"
-    # The replications take longest. Begun last, one would leave the other cores idle.
-    order = sorted(pending, key=lambda name: "replication" not in str(pending[name].cells))
+    order = sorted(pending, key=lambda name: effort(pending[name]), reverse=True)
     failures = []
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         jobs = {

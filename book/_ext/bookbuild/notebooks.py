@@ -12,6 +12,7 @@ from typing import Any
 from docutils import nodes
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from pybtex.backends.plaintext import Backend
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
@@ -227,9 +228,8 @@ def within_solution(node: nodes.Node) -> bool:
 def cited(env: BuildEnvironment, docname: str) -> list[str]:
     domain: Any = env.get_domain("cite")
     keys = {target.key for ref in domain.citation_refs if ref.docname == docname for target in ref.targets}
-    return [
-        escape(each.formatted_entry.text.render_as("text")) for each in domain.citations if each.key in keys
-    ]
+    plain = Backend()  # to ask for it by name would search every installed package each time
+    return [escape(each.formatted_entry.text.render(plain)) for each in domain.citations if each.key in keys]
 
 
 def export(
