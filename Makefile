@@ -9,7 +9,7 @@ book: .venv/has-book
 	$(BIN)/jupyter-book build . -W -n --keep-going --all
 
 test: .venv/has-test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile -m "not every_notebook"
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup -m "not slow"
 
 lab: .venv/has-book
 	$(BIN)/python -m varbook lab $(OPTIONS)

@@ -106,7 +106,7 @@ def test_it_opens_on_the_start_page_with_the_chapters_in_order(lab):
     lab.page.locator(f"{SHOWN} h1", has_text="Stylized facts of returns").wait_for()
 
 
-@pytest.mark.every_notebook
+@pytest.mark.slow
 @pytest.mark.parametrize("file", FILES)
 def test_text_maths_and_links_are_rendered(lab, file):
     lab.page.evaluate(OPEN, [file, False])
