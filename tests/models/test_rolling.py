@@ -67,16 +67,10 @@ def test_between_refits_the_parameters_are_held_and_the_variance_moves(sample):
     assert run.tail_params()["nu"].equals(p["nu"])
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        *["RiskMetrics", "GARCH", "IGARCH", "GJR", "APARCH", "EGARCH"],
-        *(pytest.param(name, marks=pytest.mark.slow) for name in ["FIGARCH", "FIEGARCH", "FIAPARCH"]),
-    ],
-)
-def test_warm_starts_stay_on_the_best_optimum(name, korean):
+@pytest.mark.slow
+def test_warm_starts_stay_on_the_best_optimum(variance, korean):
     """On 100 windows over 1995-2025, against a cold fit from each of the model's starts."""
-    model, returns = vb.Model(getattr(vb, name)(), mean=vb.ZeroMean()), vb.log_returns(korean("kospi"))
+    model, returns = vb.Model(variance, mean=vb.ZeroMean()), vb.log_returns(korean("kospi"))
     run = vb.rolling_forecast(model, returns, 1500, progress=False)
     starts = np.linspace(0, len(run.loglik) - 1, 100).astype(int)
     behind = np.array([model.fit(returns[i : i + 1500]).loglik - run.loglik.iloc[i] for i in starts])

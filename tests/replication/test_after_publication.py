@@ -99,6 +99,7 @@ def test_the_tables_agree_with_each_other():
         assert [path.iloc[-1], result] == pytest.approx([100 * (new / old - 1)] * 2, abs=0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "key", [("oh_kim", "memory", "kospi", "long"), ("kang_yoon", "memory", "krw_usd", "short")], ids=str
 )

@@ -36,12 +36,14 @@ def test_the_calendars_start_from_the_papers_own_run(live):
     assert_recorded(live("oh_kim_2013")["backtests"], RECORD["calendars"].loc[0])
 
 
+@pytest.mark.slow
 def test_a_recorded_calendar_is_what_prices_give(korean):
     korean("kospi")
     run = oh_kim.one_run(design.drawn_returns(design.DRAWS), oh_kim.MODELS["garch"], oh_kim.TAILS)
     assert_recorded(oh_kim.backtests({"garch": run}), RECORD["calendars"].loc[design.DRAWS].loc[["garch"]])
 
 
+@pytest.mark.slow
 def test_the_recorded_wider_region_is_what_prices_give(korean):
     korean("kospi")
     assert_recorded(design.with_variance("wider region"), RECORD["alternatives"].loc["wider region"])

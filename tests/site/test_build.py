@@ -226,6 +226,7 @@ def test_cache_name_follows_what_results_depend_on(tmp_path, file, matters):
     assert len(names) == (3 if matters else 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line, message",
     [

@@ -14,6 +14,8 @@ import nbformat
 import pytest
 from bookbuild.markdown import DOLLAR
 
+pytestmark = pytest.mark.slow
+
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 FILES = [path.relative_to(NOTEBOOKS).as_posix() for path in sorted(NOTEBOOKS.glob("**/[0-9]*.ipynb"))]
 SHOWN = ".jp-NotebookPanel:not(.lm-mod-hidden)"
@@ -106,7 +108,6 @@ def test_it_opens_on_the_start_page_with_the_chapters_in_order(lab):
     lab.page.locator(f"{SHOWN} h1", has_text="Stylized facts of returns").wait_for()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("file", FILES)
 def test_text_maths_and_links_are_rendered(lab, file):
     lab.page.evaluate(OPEN, [file, False])
@@ -134,10 +135,13 @@ def test_a_download_can_be_read_before_it_is_run(lab, site):
     lab.page.locator(f"{SHOWN} .jp-OutputArea table").first.wait_for()
 
 
-def test_a_solution_stays_folded_until_its_link_is_followed(lab):
+def test_a_solution_stays_folded_until_it_is_asked_for(lab):
     lab.page.evaluate(OPEN, ["01_var_es.ipynb", False])
     lab.page.locator(SHOWN).get_by_role("link", name="Solution 1.3").click()
-    lab.page.locator(f"{SHOWN} p", has_text="Tomorrow and the").wait_for()
+    lab.page.locator(f"{SHOWN} h1", has_text="Solutions:").wait_for(state="attached")
+    heading = lab.page.locator(f"{SHOWN} .jp-Cell", has=lab.page.locator("h2", has_text="Solution 1.2"))
+    heading.locator(".jp-showHiddenCellsButton").click()
+    lab.page.locator(f"{SHOWN} p", has_text="The normal ratio sinks").wait_for()
     assert not lab.page.locator(f"{SHOWN} p", has_text="The correction doubles the long ES").is_visible()
 
 
