@@ -1,13 +1,13 @@
 """Finding the best optimum of a likelihood, once or for one window after another."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..core.inputs import Array
 from ..core.optimizer import Optimum, Problem
-from ..core.parts import compiled
+from ..core.parts import SLACK, compiled
 from ..distributions.base import WILD
 from .likelihood import Likelihood
 
@@ -114,7 +114,10 @@ class Search:
     def _finish(self, best: Optimum, *others: Optimum) -> list[Optimum]:
         best = self.problem.rescue(best)
         precise = self.problem.minimize(best.x, best.inverse_hessian, PRECISE) if best.converged else best
-        return [precise if precise.converged else best, *others]
+        best = precise if precise.converged else best
+        # Where a constraint meets a bound of zero, the search stops within its own precision of the corner.
+        residue = (self.problem.lower == 0) & (best.x > 0) & (best.x < SLACK / 100)
+        return [replace(best, x=np.where(residue, 0.0, best.x)) if residue.any() else best, *others]
 
     def _from_last_window(self, leader: Optimum, growth: float) -> list[Optimum]:
         """The optima reached from the leader, from the rivals that are due, and now and then from a start."""
