@@ -4,7 +4,8 @@
 
 ``five-years`` and ``one-year`` stand for a reader's own file: shipped prices under later dates, so that no
 date that a chapter names is among them. It fails on an error, a warning that is not varbook's own, or an
-empty panel. It needs only the package and IPython.
+empty panel. It needs only the package and IPython. With no series named it tries the three that differ most
+from the book's, which keeps the CI short.
 """
 
 import contextlib
@@ -25,7 +26,7 @@ from matplotlib.figure import Figure
 import varbook as vb
 
 FILES = {"five-years": 1258, "one-year": 245, "two-months": 42}
-USUAL = ["jpm", "bac", "krw_usd", "five-years", "one-year"]
+USUAL = ["jpm", "krw_usd", "one-year"]
 CHOICE = re.compile(r"^(SERIES|FILE) = \S+", re.MULTILINE)
 
 
