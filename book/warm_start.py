@@ -57,6 +57,7 @@ def serve(arguments: list[str], folder: str, environment: dict[str, str]) -> Non
     multiprocessing.set_start_method(None, force=True)  # as in a new process
     gc.enable()
     IPKernelApp.launch_instance(arguments, parent_handle=os.getppid())
+    gc.freeze()  # or IPython would search the results of the chapter for garbage, twice
     atexit._run_exitfuncs()  # a fork would end without them, and leave its temporary files
 
 
