@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from .core.arithmetic import total
 from .core.inputs import Array
 from .core.parts import Nested, Parameter, Part, compiled, in_units
 
@@ -49,15 +50,6 @@ class ZeroMean(Mean):
         return 0.0
 
 
-@compiled
-def _total(x: Array) -> float:
-    """The sum, in a third of the time that NumPy needs to start one."""
-    total = 0.0
-    for t in range(len(x)):
-        total += x[t]
-    return total
-
-
 class ConstantMean(Mean):
     r"""A constant ``mu``: :math:`r_t = \mu + \varepsilon_t`.
 
@@ -74,7 +66,7 @@ class ConstantMean(Mean):
         return r - params[0]
 
     def gradient(self, params: Array, r: Array, e: Array, d_e: Array) -> Array:
-        return np.array([-_total(d_e)])
+        return np.array([-total(d_e)])
 
     def predict(self, params: Array, r: float | Array, e: float | Array) -> float:
         return params[0]
@@ -91,13 +83,13 @@ def _arma_residuals(params: Array, r: Array, e: Array) -> None:
 @compiled
 def _arma_gradient(params: Array, r: Array, e: Array, d_e: Array) -> tuple[float, float, float]:
     mu, ar, ma = params[0], params[1], params[2]
-    d_mu = d_ar = d_ma = total = 0.0
+    d_mu = d_ar = d_ma = later = 0.0
     for t in range(len(r) - 1, 0, -1):
-        total = d_e[t] - ma * total
-        d_mu -= total * (1 - ar)
-        d_ar -= total * (r[t - 1] - mu)
-        d_ma -= total * e[t - 1]
-    return d_mu - (d_e[0] - ma * total), d_ar, d_ma
+        later = d_e[t] - ma * later
+        d_mu -= later * (1 - ar)
+        d_ar -= later * (r[t - 1] - mu)
+        d_ma -= later * e[t - 1]
+    return d_mu - (d_e[0] - ma * later), d_ar, d_ma
 
 
 class ARMA(Mean):

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from .core.arithmetic import dot
 from .core.inputs import Array, label
 from .core.notes import Note
 from .core.parts import Columns, Nested, Parameter, Part, compiled
@@ -140,10 +141,7 @@ def _append_products(first: Array, rows: Array, vector: Array, sign: float, resu
     for i in range(len(first)):
         result[i] = first[i]
     for i in range(len(rows)):
-        total = 0.0
-        for t in range(len(vector)):
-            total += rows[i, t] * vector[t]
-        result[len(first) + i] = sign * total
+        result[len(first) + i] = sign * dot(rows[i], vector)
 
 
 def redundant(rows: Array) -> np.ndarray:

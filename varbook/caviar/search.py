@@ -15,6 +15,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.arithmetic import quick_exp
 from ..core.compiler import compiled, sequential
 from ..core.inputs import Array
 from .simplex import solve, through
@@ -206,16 +207,6 @@ def fit_adaptive(losses: Array, start: float, alpha: float, steepness: float) ->
 
 
 @compiled
-def _logistic(x: float) -> float:
-    """1 / (1 + exp(-x)) to eight decimals, in arithmetic that a processor does for several x at once."""
-    u = min(max(-x, -30.0), 30.0) / 64
-    power = 1 + u + u * u * (1 / 2 + u / 6 + u * u * (1 / 24 + u / 120 + u * u / 720))
-    for _ in range(6):
-        power *= power
-    return 1 / (1 + power)
-
-
-@compiled
 def _adaptive_losses(
     losses: Array, alpha: float, steepness: float, steps: Array, var: Array, totals: Array
 ) -> None:
@@ -224,7 +215,7 @@ def _adaptive_losses(
         for k in range(len(steps)):
             excess = loss - var[k]
             totals[k] += excess * ((excess > 0) - alpha) if var[k] > 0 else np.inf
-            var[k] += steps[k] * (_logistic(steepness * excess) - alpha)
+            var[k] += steps[k] * (1 / (1 + quick_exp(-steepness * excess)) - alpha)
 
 
 @sequential

@@ -8,10 +8,12 @@ the likelihood has a cusp at every observation, so m is found by trying observat
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy import special
 
+from ..core.arithmetic import quick_exp
 from ..core.inputs import Array
 from ..core.parts import compiled
 from .two_piece import LAM, K
@@ -30,26 +32,29 @@ def _concentrated(left: float, right: float, k: float, limits: Limits) -> tuple[
 
 
 @compiled
+def _side(logs: Array, w: Array, k: float) -> tuple[float, float, float]:
+    """One side's weighted sum of |x - m|^k, and its first two derivatives by k."""
+    total = first = second = 0.0
+    for i in range(len(logs)):
+        term = w[i] * quick_exp(k * logs[i])
+        total, first, second = total + term, first + term * logs[i], second + term * logs[i] * logs[i]
+    return total, first, second
+
+
+@partial(compiled, forceinline=False)  # only other kernels call it
 def _at_mode(x: Array, w: Array, m: float, k: float, limits: Limits, tolerance: float) -> tuple[float, ...]:
     """The best mean log-likelihood, theta, k and lam for the mode ``m``: Newton's method on ln k."""
-    logs = np.log(np.abs(x - m))
-    sums = np.zeros((2, 3))  # on each side: the sum, and its first two derivatives by k
+    logs, below, above = np.empty(len(x)), 0, 0
+    for i in range(len(x)):
+        logs[i], below, above = np.log(abs(x[i] - m)), below + (x[i] < m), above + (x[i] <= m)
     reach, previous = 0.5, 0.0
     while True:
-        sums[:] = 0.0
-        for i in range(len(x)):
-            if x[i] != m:
-                term, side = w[i] * np.exp(k * logs[i]), int(x[i] > m)
-                sums[side, 0] += term
-                sums[side, 1] += term * logs[i]
-                sums[side, 2] += term * logs[i] ** 2
-        value, theta, lam = _concentrated(sums[0, 0], sums[1, 0], k, limits)
+        (a, a1, a2), (b, b1, b2) = _side(logs[:below], w[:below], k), _side(logs[above:], w[above:], k)
+        value, theta, lam = _concentrated(a, b, k, limits)
         slope, curve, h = 0.0, -2 * value, 1e-4
         for sign in (-1, 1):
             d = k * np.expm1(sign * h)
-            left = sums[0, 0] + d * (sums[0, 1] + d * sums[0, 2] / 2)
-            right = sums[1, 0] + d * (sums[1, 1] + d * sums[1, 2] / 2)
-            near = _concentrated(left, right, k + d, limits)[0]
+            near = _concentrated(a + d * (a1 + d * a2 / 2), b + d * (b1 + d * b2 / 2), k + d, limits)[0]
             slope, curve = slope + sign * near / (2 * h), curve + near
         if slope * previous < 0:  # overshot: shorter steps from here on, so the search must end
             reach /= 2

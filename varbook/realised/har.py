@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from ..core.arithmetic import dot, total
 from ..core.inputs import Array
 from ..core.parts import Columns, Parameter, compiled
 from ..volatility.base import MeanOf, half_life_of_lags
@@ -75,8 +76,8 @@ class HAR(RealisedModel):
     def solve(self, r: Array) -> Array:
         """Least squares on the days that have a whole month before them, and the scale."""
         products, moments, params = np.empty((4, 4)), np.empty(4), np.empty(5)
-        total = _normal_equations(self.terms, self.rv, products, moments)
-        params[:4], params[4] = np.linalg.solve(products, moments), r.dot(r) / (total or np.nan)
+        rv_sum = _normal_equations(self.terms, self.rv, products, moments)
+        params[:4], params[4] = np.linalg.solve(products, moments), r.dot(r) / (rv_sum or np.nan)
         return params
 
     def influence(self, params: Array, r: Array) -> Array:
@@ -144,20 +145,10 @@ def _terms(rv: Array, m: int, terms: Array) -> tuple[float, float]:
 @compiled
 def _normal_equations(terms: Array, rv: Array, products: Array, moments: Array) -> float:
     """Fill in X'X and X'y, and return the sum of rv. A tiny ridge keeps X'X invertible if rv is constant."""
-    y, total = rv[MONTH:], 0.0
+    y = rv[MONTH:]
     for i in range(4):
         for j in range(i + 1):
-            products[i, j] = products[j, i] = _dot(terms[i, MONTH:-1], terms[j, MONTH:-1])
+            products[i, j] = products[j, i] = dot(terms[i, MONTH:-1], terms[j, MONTH:-1])
         products[i, i] = products[i, i] * (1 + 1e-13) + 1e-300
-        moments[i] = _dot(terms[i, MONTH:-1], y)
-    for t in range(len(rv)):
-        total += rv[t]
-    return total
-
-
-@compiled
-def _dot(a: Array, b: Array) -> float:
-    total = 0.0
-    for t in range(len(a)):
-        total += a[t] * b[t]
-    return total
+        moments[i] = dot(terms[i, MONTH:-1], y)
+    return total(rv)
