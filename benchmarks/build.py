@@ -12,11 +12,11 @@ import platform
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
-ROOT = Path(__file__).parents[1]
+from .commits import ROOT, checked_out
+
 BUILD = [
     "-c",
     "from jupyter_book.cli.main import main; main()",
@@ -49,10 +49,7 @@ def timed_build(folder: Path) -> float:
 
 def measure(commit: str, chapter: str) -> tuple[float, float]:
     """The seconds of a cold build, and of one more after a change to the chapter's code."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, folder], check=True)
-        subprocess.run(["git", "checkout", "--quiet", "--detach", commit], cwd=folder, check=True)
+    with checked_out(commit) as folder:
         cold, page = timed_build(folder), folder / "book" / f"{chapter}.md"
         text, line = page.read_text(encoding="utf-8"), "\nimport varbook as vb"
         if line not in text:

@@ -9,7 +9,6 @@ import argparse
 import os
 import subprocess
 import sys
-import tempfile
 import time
 import warnings
 from collections.abc import Callable
@@ -21,7 +20,7 @@ import numpy as np
 
 import varbook as vb
 
-ROOT, WINDOW = Path(__file__).parents[1], 1500
+WINDOW = 1500
 
 
 def cases() -> dict[str, Callable[[], Any]]:
@@ -61,7 +60,7 @@ def serve() -> None:
         print(time.process_time() - began, flush=True)
 
 
-def start(folder: Path | str) -> Any:
+def start(folder: Path) -> Any:
     """A process that imports the package from this folder."""
     code = f"import runpy; runpy.run_path({__file__!r})['serve']()"
     environment = os.environ | {
@@ -79,18 +78,17 @@ def seconds(process: Any, name: str) -> float:
 
 
 def main() -> None:
+    from .commits import ROOT, checked_out  # not at the top, because the earlier commit runs this file too
+
     parser = argparse.ArgumentParser(description="Time daily refits here and in an earlier commit, in turns.")
     parser.add_argument("commit")
     parser.add_argument("--rounds", type=int, default=9)
     options = parser.parse_args()
     print("| Model | Share of the earlier time |\n| --- | --- |")
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, folder], check=True)
-        subprocess.run(["git", "checkout", "--quiet", "--detach", options.commit], cwd=folder, check=True)
-        with start(folder) as earlier, start(ROOT) as now:
-            for name in cases():
-                ratios = [seconds(now, name) / seconds(earlier, name) for _ in range(options.rounds + 1)]
-                print(f"| {name} | {np.median(ratios[1:]):.2f} |", flush=True)  # the first round compiles
+    with checked_out(options.commit) as folder, start(folder) as earlier, start(ROOT) as now:
+        for name in cases():
+            ratios = [seconds(now, name) / seconds(earlier, name) for _ in range(options.rounds + 1)]
+            print(f"| {name} | {np.median(ratios[1:]):.2f} |", flush=True)  # the first round compiles
 
 
 if __name__ == "__main__":
