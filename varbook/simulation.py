@@ -14,7 +14,7 @@ from .estimation.likelihood import Likelihood
 from .forecast import FIGURES
 from .prediction import Innovations, Prediction, Request
 from .tails import EVT
-from .tails.fhs import lower_risk, rank
+from .tails.fhs import empirical_risk, rank
 
 ORDERS = np.array([0, 1, 1, 2])
 """The moment of the return that each figure needs. Its simulation error needs one of twice that order."""
@@ -106,8 +106,8 @@ def from_scenarios(
     ordered, alphas = np.sort(scenarios), request.alphas
     n, mean, sigma = len(ordered), ordered.mean(), ordered.std()
     (var, es, means, sigmas), (d_var, d_es, d_mean, d_sigma) = both = np.empty((2, 4, 2, len(alphas)))
-    for side, (sign, x) in enumerate([(1, ordered), (-1, -ordered[::-1])]):
-        var[side], es[side] = sign * np.array(lower_risk(x, alphas))
+    var[:], es[:] = empirical_risk(ordered, alphas).swapaxes(0, 1)
+    for side, x in enumerate([ordered, -ordered[::-1]]):
         reach = 2 * np.sqrt(alphas * (1 - alphas) / n)  # two standard errors of the share beyond the VaR
         d_var[side] = (x[rank(n, alphas + reach)] - x[rank(n, alphas - reach)]) / 4
         squares = [((x[j] - x[:j]) ** 2).sum() / n for j in rank(n, alphas)]  # of max(VaR - x, 0)

@@ -132,10 +132,12 @@ class Problem:
         """
         k, m = len(x), len(slack)
         step, force, prices = np.zeros(k), np.empty(k), np.zeros(m + k)
-        gain = hildreth(inverse, gradient, x, self.lower, self.upper, slack, jacobian, step, force, prices)
-        if gain < 0 and self.exact:
+        gain, settled = hildreth(
+            inverse, gradient, x, self.lower, self.upper, slack, jacobian, step, force, prices
+        )
+        if self.exact and not settled:
             return exact_step(inverse, gradient, x, self.lower, self.upper, slack, jacobian)
-        return step, force, abs(gain), prices[:m]
+        return step, force, gain, prices[:m]
 
     def _visit(self, x: Array, metric: Array, allowed: float = SLACK / 1000) -> Point:
         """Pull ``x`` back within the constraints, and evaluate it. Outside them the value is infinite."""

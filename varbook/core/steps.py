@@ -20,10 +20,10 @@ def hildreth(
     step: Array,
     force: Array,
     prices: Array,
-) -> float:
+) -> tuple[float, bool]:
     """Hildreth's method: adjust one Lagrange multiplier at a time until the step breaks no limit.
 
-    The result is the promised gain. It has a minus sign if the multipliers have not settled.
+    The result is the promised gain, and whether the multipliers have settled.
     """
     k, m = len(x), len(slack)
     for i in range(k):
@@ -67,7 +67,7 @@ def hildreth(
         if abs(x[i] + step[i]) < 1e-11:  # land on 0, not on a rounding error beside it
             step[i] = -x[i]
         gain -= step[i] * (gradient[i] + 0.5 * force[i])
-    return -abs(gain) if moved else abs(gain)
+    return abs(gain), not moved
 
 
 def exact_step(

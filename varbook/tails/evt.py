@@ -12,7 +12,7 @@ from ..core.display import Axes
 from ..core.inputs import SIDES, Array, Side, as_count, side_index
 from ..core.notes import Note
 from ..distributions.tail import Tail, as_probabilities, like
-from .fhs import ROUNDING, empirical_cdf, empirical_ppf, lower_risk
+from .fhs import ROUNDING, empirical_cdf, empirical_ppf, empirical_risk
 from .pareto import FEWEST, LOWEST_SHAPE, Pareto, fit_pareto
 
 SHAKY = 25
@@ -136,7 +136,7 @@ class EVT(Tail):
             if any(inside.tolist()):  # the sample, with each exceedance replaced by the Pareto mean
                 spliced = -self._side(side)[0]
                 spliced[: tail.k] = -es[inside][0]
-                var[inside], es[inside] = np.negative(lower_risk(spliced, alphas[inside]))
+                var[inside], es[inside] = -empirical_risk(spliced, alphas[inside])[0]
             risk[i, 0], risk[i, 1] = var, es
         risk[0] *= -1
         return risk

@@ -20,14 +20,15 @@ def rank(n: int, p: Array) -> NDArray[np.intp]:
     return np.maximum(np.ceil(n * p * (1 - ROUNDING)).astype(np.intp) - 1, 0)
 
 
-def lower_risk(ordered: Array, alphas: Array) -> tuple[Array, Array]:
-    """The empirical quantile, and the mean of the quantile function below it."""
-    n, (var, es) = len(ordered), np.empty((2, len(alphas)))
-    for i, alpha in enumerate(alphas.tolist()):
-        var[i] = q = ordered[j := max(math.ceil(n * alpha * (1 - ROUNDING)) - 1, 0)]  # as in `rank`
-        # Summing distances from the quantile keeps ES at or beyond VaR in floating point too.
-        es[i] = q - np.add.reduce(q - ordered[:j]) / (n * alpha)
-    return var, es
+def empirical_risk(ordered: Array, alphas: Array) -> Array:
+    """For each side, the empirical quantiles, and the means of the quantile function beyond them."""
+    n, risk = len(ordered), np.empty((2, 2, len(alphas)))
+    for i, (alpha, j) in enumerate(zip(alphas.tolist(), rank(n, alphas).tolist(), strict=True)):
+        for side, x in enumerate((ordered, ordered[::-1])):
+            risk[side, 0, i] = q = x[j]
+            # Summing distances from the quantile keeps ES at or beyond VaR in floating point too.
+            risk[side, 1, i] = q - np.add.reduce(q - x[:j]) / (n * alpha)
+    return risk
 
 
 class FHS(Tail):
@@ -72,10 +73,7 @@ class FHS(Tail):
         return self._sample
 
     def risk(self, alphas: Array) -> Array:
-        z = self._ordered()
-        risk = np.array([lower_risk(z, alphas), lower_risk(-z[::-1], alphas)])
-        risk[1] *= -1
-        return risk
+        return empirical_risk(self._ordered(), alphas)
 
     def notes(self, alphas: Array) -> list[Note]:
         beyond = [a for a in alphas.tolist() if len(self._ordered()) * a < 1 - ROUNDING]
