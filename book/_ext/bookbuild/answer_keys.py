@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from IPython.core.inputtransformer2 import TransformerManager
 from nbformat import NotebookNode
 
 from varbook.notebook import answers
 from varbook.notebook.lineage import Lineage
+
+from .series import parse
 
 Answers = dict[str, list[dict[str, Any]]]
 
@@ -31,7 +32,6 @@ def stated_answers(executed: NotebookNode) -> Answers:
         uses = {}
         for statement in statements(cell.source):
             uses[ast.unparse(statement)] = lineage.follow(statement)
-            lineage.sources.pop("np", None)  # np.append(x, y) changes nothing in place
             if cell is first and (chosen := setting(statement)):
                 settings |= chosen
                 lineage.sources |= {name: {name} for name in chosen}
@@ -48,14 +48,15 @@ def statements(source: str) -> Iterator[ast.stmt]:
 
     ``a, b = 1, x`` becomes two assignments, and an answer loses its tolerance and its slips.
     """
-    for statement in ast.parse(TransformerManager().transform_cell(source)).body:
+    for statement in parse(source).body:
         match statement:
             case ast.Assign([ast.Tuple(names)], ast.Tuple(values)) if len(names) == len(values):
                 for name, value in zip(names, values, strict=True):
                     yield ast.copy_location(ast.Assign([name], value), statement)
             case ast.Expr(ast.Call(ast.Attribute(attr="answer")) as call):
-                call.keywords = [each for each in call.keywords if each.arg not in ("within", "slips")]
-                yield statement
+                kept = [each for each in call.keywords if each.arg not in ("within", "slips")]
+                shorter = ast.copy_location(ast.Call(call.func, call.args, kept), call)
+                yield ast.copy_location(ast.Expr(shorter), statement)
             case _:
                 yield statement
 

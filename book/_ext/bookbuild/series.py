@@ -24,6 +24,7 @@ from varbook.notebook import answers
 from varbook.notebook.lineage import Lineage
 
 RECORD = "book/recorded.json"
+LOADERS = ("load", "ChapterData")
 KOREAN = {"kospi", "krw_usd_fed", "krx_sectors"}
 """The series that a replication loads without naming them in its chapter."""
 
@@ -44,14 +45,21 @@ def parse(code: str) -> ast.Module:
         return ast.parse(TransformerManager().transform_cell(code))
 
 
-def needed(notebook: NotebookNode) -> set[str]:
-    """The downloaded series that the chapter's code loads."""
-    code, named = code_of(notebook), set()
-    for call in ast.walk(parse(code)):
-        if isinstance(call, ast.Call) and ast.unparse(call.func).endswith(("load", "ChapterData")):
+@functools.cache
+def loaded_by(code: str) -> frozenset[str]:
+    """The downloaded series that one cell loads."""
+    named: set[object] = set()
+    for call in ast.walk(parse(code)) if any(name in code for name in LOADERS) else ():
+        if isinstance(call, ast.Call) and ast.unparse(call.func).endswith(LOADERS):
             named |= {argument.value for argument in call.args if isinstance(argument, ast.Constant)}
             named |= {keyword.arg for keyword in call.keywords}
-    return DOWNLOADED.keys() & named | (KOREAN if "replicat" in code else set())
+    return frozenset(DOWNLOADED.keys() & named)
+
+
+def needed(notebook: NotebookNode) -> set[str]:
+    """The downloaded series that the chapter's code loads."""
+    named = {name for cell in notebook.cells if cell.cell_type == "code" for name in loaded_by(cell.source)}
+    return named | (KOREAN if "replicat" in code_of(notebook) else set())
 
 
 def why_missing(name: str) -> str:
