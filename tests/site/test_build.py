@@ -11,10 +11,10 @@ from pathlib import Path
 import nbformat
 import pytest
 from bookbuild.drift import has_drifted
-from bookbuild.execute import fingerprint
 from bookbuild.links import Addresses
 from bookbuild.markdown import quoted
 from bookbuild.notebooks import first_cell
+from bookbuild.startup import fingerprint
 from bs4 import BeautifulSoup
 from sphinx.errors import ConfigError
 

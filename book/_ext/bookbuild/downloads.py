@@ -19,7 +19,7 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util.osutil import relative_uri
 
 from . import notebooks, sources
-from .answer_keys import stated_answers
+from .answer_keys import Answers, stated_answers
 from .contents import notebook_files
 from .drift import seal
 from .execute import executed_page
@@ -45,6 +45,16 @@ def write_everything(app: Sphinx, env: BuildEnvironment) -> list[str]:
     return list(env.found_docs)
 
 
+@functools.cache
+def answers_of(app: Sphinx, docname: str) -> Answers:
+    return stated_answers(executed_page(app, docname))
+
+
+def find_answers_early(app: Sphinx, doctree: nodes.document) -> None:
+    """Now other chapters are still running. When the pages are written, the writers would wait for this."""
+    answers_of(app, app.env.docname)
+
+
 def save(notebook: NotebookNode, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
@@ -57,7 +67,7 @@ def export(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     site, plain = folders(app)
     addresses, executed = Addresses.from_environment(), executed_page(app, docname)
     page_as = functools.partial(
-        notebooks.export, app.env, doctree, docname, executed, stated_answers(executed)
+        notebooks.export, app.env, doctree, docname, executed, answers_of(app, docname)
     )
     for path, notebook in (written := page_as(files, addresses)).items():
         save(notebook, site / path)
@@ -99,6 +109,7 @@ def finish(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> None:
+    app.connect("doctree-read", find_answers_early)
     app.connect("env-get-updated", write_everything)
     app.connect("doctree-resolved", export, priority=900)  # after every other change to the page
     app.connect("build-finished", finish)

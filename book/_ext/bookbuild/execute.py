@@ -1,27 +1,24 @@
 """Run the chapters side by side, into a cache that knows when the package or the data have changed."""
 
 import functools
-import hashlib
-import os
-from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import datetime
 from pathlib import Path
 
+from docutils import nodes
 from joblib import cpu_count
-from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 from jupyter_cache.executors.utils import ExecutionResult
 from nbformat import NotebookNode
 from nbformat.v4 import new_notebook
 from sphinx.application import Sphinx
-from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 from sphinx.util import logging
 
 from . import frames, kernels, series
 from .contents import read_source
+from .startup import cache_of
 
 logger = logging.getLogger(__name__)
 
@@ -33,36 +30,9 @@ class ChapterError(SphinxError):
     category = "A chapter failed"
 
 
-def hash_files(folder: Path, paths: Iterable[Path]) -> str:
-    digest = hashlib.sha256()
-    for path in sorted(paths):
-        if path.is_file() and "__pycache__" not in path.parts:
-            digest.update(path.relative_to(folder).as_posix().encode())
-            digest.update(hashlib.sha256(path.read_bytes()).digest())
-    return digest.hexdigest()[:16]
-
-
-def fingerprint(root: Path) -> str:
-    """A hash of all that a chapter's results depend on, apart from its own code and the downloads."""
-    files = [
-        root / "requirements.txt",
-        root / "book/_ext/bookbuild/frames/kernel.py",
-        root / "book/warm_start.py",
-        root / "book/quick_figures.py",
-    ]
-    return hash_files(root, [*root.glob("varbook/**/*"), *root.glob("data/**/*"), *files])
-
-
 def state(missing: set[str], record: series.Record) -> str:
     """What a chapter's results also depend on if series are missing. A present one has a fixed hash."""
     return series.key(repr([sorted(missing), record])) if missing else ""
-
-
-def name_cache(app: Sphinx, config: Config) -> None:
-    """jupyter-cache looks at a chapter's code alone, so each state of the rest gets a cache of its own."""
-    if not config.nb_execution_cache_path:
-        name = fingerprint(Path(app.srcdir))
-        config.nb_execution_cache_path = str(Path(app.outdir).parent / ".jupyter_cache" / name)
 
 
 def slowest_cell(notebook: NotebookNode) -> float:
@@ -84,16 +54,7 @@ def executed_page(app: Sphinx, docname: str) -> NotebookNode:
     source = read_source(app.env, docname)
     if source is None:
         return new_notebook()
-    return get_cache(app.config.nb_execution_cache_path).merge_match_into_notebook(source)[1]
-
-
-def prepare_kernels(app: Sphinx, config: Config) -> None:
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")  # the cores are already busy, a chapter each
-    os.environ["TQDM_DISABLE"] = "1"  # on a slow machine a progress bar would count as an error
-    os.environ["VARBOOK_SLIDERS"] = "0"
-    if not Path(config.nb_execution_cache_path).exists():  # so every chapter will run
-        kernels.prepare()
+    return cache_of(app).merge_match_into_notebook(source)[1]
 
 
 def run(name: str, notebook: NotebookNode, timeout: int) -> ExecutionResult:
@@ -111,7 +72,7 @@ class Chapters:
     """
 
     def __init__(self, app: Sphinx, sources: dict[str, NotebookNode], missing: set[str]) -> None:
-        self.cache, self.sources = get_cache(app.config.nb_execution_cache_path), sources
+        self.cache, self.sources = cache_of(app), sources
         self.records = {name: series.read_record(Path(app.srcdir)).get(name, {}) for name in sources}
         self.lacks = {name: series.needed(notebook) & missing for name, notebook in sources.items()}
         self.pool = ThreadPoolExecutor(min(cpu_count() + 1, MOST_KERNELS))
@@ -171,22 +132,24 @@ def start_chapters(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> N
     app.connect("build-finished", lambda app, error: chapters.pool.shutdown(cancel_futures=True))
 
 
-def write_side_by_side(app: Sphinx, env: BuildEnvironment) -> None:
-    """Once the pages are read, the other cores are free to write them."""
-    if kernels.FORK:
-        app.parallel = min(cpu_count(), MOST_KERNELS)
+@functools.cache
+def page_record(app: Sphinx, docname: str) -> series.Record:
+    return series.record_of(executed_page(app, docname))
+
+
+def record_early(app: Sphinx, doctree: nodes.document) -> None:
+    """Now other chapters are still running. At the end of the build, the other cores would wait for this."""
+    page_record(app, app.env.docname)
 
 
 def save_record(app: Sphinx, error: Exception | None) -> None:
     """Write the record beside the built notebooks. ``make notebooks`` copies both into the repository."""
     if not error:
-        pages = {name: series.record_of(executed_page(app, name)) for name in app.env.found_docs}
+        pages = {name: page_record(app, name) for name in app.env.found_docs}
         series.write_record(pages, Path(app.outdir).parent / Path(series.RECORD).name)
 
 
 def setup(app: Sphinx) -> None:
-    app.connect("config-inited", name_cache)
-    app.connect("config-inited", prepare_kernels)
     app.connect("env-before-read-docs", start_chapters)
-    app.connect("env-updated", write_side_by_side)
+    app.connect("doctree-read", record_early)
     app.connect("build-finished", save_record)

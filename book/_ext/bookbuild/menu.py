@@ -1,12 +1,14 @@
 """Build the menu from the titles alone. For each page, Sphinx would copy every heading and then drop it."""
 
 import functools
+import posixpath
 from typing import Any
 
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
+from sphinx.ext.viewcode import OUTPUT_DIRNAME
 
 
 @functools.cache
@@ -21,6 +23,12 @@ def titles_of(env: BuildEnvironment) -> dict[str, nodes.bullet_list]:
     return titles
 
 
+@functools.cache
+def menus_of(env: BuildEnvironment) -> dict[str, str]:
+    """The menus that are already built, by their place in the site and their options."""
+    return {}
+
+
 def shorten(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
     env, menu = app.env, context["toctree"]
 
@@ -32,7 +40,14 @@ def shorten(app: Sphinx, page: str, template: str, context: dict[str, Any], doct
         finally:
             env.tocs = whole
 
-    context["toctree"] = toctree
+    def shared(**options: Any) -> str:
+        """A page of source code has no entry to mark, so all those in one folder have the same menu."""
+        menus, key = menus_of(env), f"{posixpath.dirname(page)} {options}"
+        if key not in menus:
+            menus[key] = toctree(**options)
+        return menus[key]
+
+    context["toctree"] = shared if page.startswith(f"{OUTPUT_DIRNAME}/") else toctree
 
 
 def setup(app: Sphinx) -> None:

@@ -10,8 +10,8 @@ import textwrap
 from typing import Any
 
 from docutils import nodes
-from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from nbformat import NotebookNode, from_dict
+from nbformat.v4 import new_notebook
 from pybtex.backends.plaintext import Backend
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
@@ -65,6 +65,15 @@ def first_cell(addresses: Addresses) -> str:
     return IF_MISSING.format(promise="If it is missing, this cell says what to do.", remedy=ADVICE)
 
 
+def text_cell(source: str, metadata: dict[str, Any]) -> NotebookNode:
+    """nbformat's own function validates each cell, which is slow. The finished notebook is validated."""
+    return from_dict({"cell_type": "markdown", "source": source, "metadata": metadata})
+
+
+def code_cell(source: str, metadata: dict[str, Any]) -> NotebookNode:
+    return from_dict({"cell_type": "code", "source": source, "metadata": metadata, "outputs": []})
+
+
 class Writer:
     """Collects the cells of one notebook from the nodes of a page."""
 
@@ -76,14 +85,14 @@ class Writer:
 
     def write(self, text: str, *, new_cell: bool = False) -> None:
         if text and (new_cell or self.cells[-1].cell_type == "code" or self.cells[-1].metadata):
-            self.cells.append(new_markdown_cell(text))
+            self.cells.append(text_cell(text, metadata={}))
         elif text:
             self.cells[-1].source += "\n\n" + text
 
     def add_code(self, source: str, *, folded: bool = False) -> NotebookNode:
         if not any(cell.cell_type == "code" for cell in self.cells):
-            self.cells.append(new_code_cell(first_cell(self.addresses), metadata=FOLDED_CODE))
-        self.cells.append(new_code_cell(source, metadata=FOLDED_CODE if folded else {}))
+            self.cells.append(code_cell(first_cell(self.addresses), metadata=FOLDED_CODE))
+        self.cells.append(code_cell(source, metadata=FOLDED_CODE if folded else {}))
         return self.cells[-1]
 
     def walk(self, parent: nodes.Element, level: int) -> None:
@@ -203,13 +212,13 @@ class Solutions(Writer):
         self.write(f"# Solutions: {self.markdown.title(page)}", new_cell=True)
         self.write(ABOUT_SOLUTIONS.format(chapter=f"[the chapter]({self.markdown.page_address(page)})"))
         self.write(ABOUT_NUMBERS.format(mark=quoted("dotted underline"), on=""))
-        self.cells.append(new_markdown_cell("## The chapter's code", metadata=FOLDED_SECTION))
+        self.cells.append(text_cell("## The chapter's code", metadata=FOLDED_SECTION))
         for node in doctree.findall(nodes.container):
             if node.get("nb_element") == "cell_code" and not within_solution(node):
                 self.add_code(self.executed.cells[node["cell_index"]].source)
         for solution in doctree.findall(solution_node):
             number = self.markdown.number("exercise", solution["target_label"])
-            self.cells.append(new_markdown_cell(f"## Solution {number}", metadata=FOLDED_SECTION))
+            self.cells.append(text_cell(f"## Solution {number}", metadata=FOLDED_SECTION))
             self.walk(solution, level=2)
         return self.finish()
 

@@ -13,7 +13,6 @@ from typing import Any
 
 from docutils import nodes
 from jinja2 import Environment, FileSystemLoader
-from jupyter_cache import get_cache
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 from sphinx.application import Sphinx
@@ -22,6 +21,7 @@ from sphinx.util import logging
 from sphinx.util.osutil import relative_uri
 
 from ..contents import read_source
+from ..startup import cache_of
 
 logger = logging.getLogger(__name__)
 
@@ -80,7 +80,7 @@ def add_sliders(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     source = read_source(app.env, docname) if app.builder.format == "html" else None
     if source is None or not any(map(is_experiment, source.cells)):
         return
-    cached = get_cache(app.config.nb_execution_cache_path).match_cache_notebook(source).data
+    cached = cache_of(app).match_cache_notebook(source).data
     folder = Path(app.outdir) / FOLDER / docname
     shutil.rmtree(folder, ignore_errors=True)
     address = relative_uri(app.builder.get_target_uri(docname), f"{FOLDER}/{docname}/")
