@@ -1,67 +1,136 @@
 """Save Matplotlib from repeating itself in the build's kernels. Every pixel stays the same.
 
-To lay out and draw one figure, it chooses each axis's ticks and measures each label about ten times. Nothing
-but the layout changes a figure while it is saved, so for that time the last answer can be used again.
+To lay out and draw one figure, it chooses each axis's ticks and measures each label about ten times. It also
+builds every tick from nothing and renders every letter anew, although a chapter's figures share most of them.
+These replacements follow the version in ``requirements.txt``. ``tests/site/test_kernels.py`` checks them.
 """
 
+import copy
 import functools
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, Tick
 from matplotlib.backend_bases import FigureCanvasBase
-from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.backends import backend_agg
+from matplotlib.backends.backend_agg import RendererAgg, get_hinting_flag
+from matplotlib.ft2font import RenderMode
+from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 
-SAVING: list[dict[Any, tuple[Any, Any]]] = []
-"""For a figure that is being saved: the last state of each axis and text, and the answer for that state."""
+Method = Callable[..., Any]
+"""Each replacement gets Matplotlib's own method as its first argument, ``plain``."""
+
+SAVING: list[dict[Axis, tuple[Any, Any]]] = []
+"""For a figure that is being saved: the last state of each axis, and its ticks in that state."""
+LAYOUTS: dict[Any, Any] = {}
+GLYPHS: dict[Any, Any] = {}
+BITMAPS: dict[Any, Any] = {}
 
 
-def axis_state(axis: Any) -> Any:
-    """Axes that share their ticks take them from one of the group."""
-    owner = getattr(axis.major.locator.axis, "axes", axis.axes)
+def print_figure(plain: Method, *arguments: Any, **options: Any) -> Any:
+    SAVING.append({})
+    try:
+        return plain(*arguments, **options)
+    finally:
+        SAVING.pop()
+
+
+def update_ticks(plain: Method, axis: Any) -> Any:
+    """Nothing but the layout changes a figure while it is saved, so an axis of one size keeps its ticks."""
+    if not SAVING:
+        return plain(axis)
+    owner = getattr(axis.major.locator.axis, "axes", axis.axes)  # shared ticks come from one of the group
     sizes = [round(length, 6) for axes in (axis.axes, owner) for length in axes.bbox.size.tolist()]
-    return tuple(axis.get_view_interval()), sizes
+    known, state = SAVING[-1], (tuple(axis.get_view_interval()), sizes, axis.figure.dpi)
+    if axis not in known or known[axis][0] != state:
+        known[axis] = state, plain(axis)
+    return known[axis][1]
 
 
-def text_state(text: Text) -> Any:
+def get_major_ticks(plain: Method, axis: Axis, numticks: int | None = None) -> Any:
+    """The ticks that an axis adds at one time are all alike, so build one of them and copy it."""
+    if SAVING and numticks and numticks > (present := len(axis.majorTicks)):
+        model = plain(axis, present + 1)[-1]
+        axis.majorTicks.extend(copy_of(model) for _ in range(numticks - present - 1))
+    return plain(axis, numticks)
+
+
+def copy_of(model: Tick) -> Tick:
+    tick = copy.copy(model)
+    for part in ("tick1line", "tick2line", "gridline", "label1", "label2"):
+        setattr(tick, part, copy.copy(getattr(model, part)))
+    for label in (tick.label1, tick.label2):
+        label.set_fontproperties(label.get_fontproperties())  # which gives it a copy of its own
+    return tick
+
+
+def get_layout(plain: Method, text: Any, renderer: Any) -> Any:
+    """Measure a label once for all the figures that have it."""
     if text.get_wrap():  # its lines depend on its position too
-        return object()
-    return text.get_text(), text.get_rotation(), text.get_horizontalalignment(), text.get_verticalalignment()
+        return plain(text, renderer)
+    key = (
+        (text.get_text(), hash(text.get_fontproperties()), text.get_parse_math(), text.get_usetex()),
+        (text.get_rotation(), text.get_rotation_mode(), text.get_linespacing()),
+        (text.get_horizontalalignment(), text.get_verticalalignment(), text._get_multialignment()),
+        (type(renderer), text.figure.dpi),
+    )
+    if key not in LAYOUTS:
+        LAYOUTS[key] = plain(text, renderer)
+    return LAYOUTS[key]
 
 
-def remembering(method: Callable[..., Any], state_of: Callable[[Any], Any]) -> Callable[..., Any]:
-    def answer(artist: Any, *arguments: Any) -> Any:
-        if not SAVING:
-            return method(artist, *arguments)
-        known, state = SAVING[-1], (state_of(artist), artist.figure.dpi)
-        if artist not in known or known[artist][0] != state:
-            known[artist] = state, method(artist, *arguments)
-        return known[artist][1]
+def draw_text(
+    plain: Method, renderer: Any, gc: Any, x: float, y: float, s: str, font: Any, angle: float, **options: Any
+) -> None:
+    """Choose and space the glyphs of a label once."""
+    text = options.get("mtext")
+    if options.get("ismath") or text and (text.get_fontfeatures() or text.get_language()):
+        return plain(renderer, gc, x, y, s, font, angle, **options)
+    if (key := (s, hash(font), renderer.dpi)) not in GLYPHS:
+        items = renderer._prepare_font(font)._layout(s, flags=get_hinting_flag())
+        GLYPHS[key] = [(i.ft_object, font.get_size_in_points(), i.glyph_index, 0, 1, i.x, i.y) for i in items]
+    renderer._draw_text_glyphs_and_boxes(gc, x, y, angle, GLYPHS[key], [])
 
-    return answer
+
+def draw_glyphs(
+    plain: Method, renderer: Any, gc: Any, x: float, y: float, angle: float, glyphs: Iterable[Any], boxes: Any
+) -> None:
+    """Render a glyph once for each position within a pixel, which FreeType counts in 64ths."""
+    if not gc.get_antialiased():
+        return plain(renderer, gc, x, y, angle, glyphs, boxes)
+    cos, sin, sized = math.cos(math.radians(angle)), math.sin(math.radians(angle)), None
+    for face, size, glyph, _, _, dx, dy in glyphs:  # only TeX slants or widens a glyph
+        column, right = divmod(round(64 * (x + dx * cos - dy * sin)), 64)
+        row, up = divmod(round(64 * (renderer.height - y + dx * sin + dy * cos)), 64)
+        if (key := (face, size, renderer.dpi, glyph, angle, right, up)) not in BITMAPS:
+            if sized != (face, size):  # a new size costs more time than the glyph itself
+                face.set_size(size, renderer.dpi)
+                sized = face, size
+            turn = [[round(0x10000 * each) for each in line] for line in ([cos, -sin], [sin, cos])]
+            face._set_transform(turn, [right, up])
+            bitmap = face._render_glyph(glyph, get_hinting_flag(), RenderMode.NORMAL)
+            BITMAPS[key] = bitmap.buffer.copy(), bitmap.left, bitmap.top
+        pixels, left, top = BITMAPS[key]
+        bottom = int(renderer.height) - row - top + len(pixels)
+        renderer._renderer.draw_text_image(pixels, column + left, bottom, 0, gc)
+    if boxes:
+        plain(renderer, gc, x, y, angle, [], boxes)
+
+
+def replace(owner: type, name: str, method: Method) -> None:
+    plain = getattr(owner, name)
+    setattr(owner, name, functools.wraps(plain)(lambda *given, **named: method(plain, *given, **named)))
 
 
 def install() -> None:
-    save, measure, sizes = FigureCanvasBase.print_figure, RendererAgg.get_text_width_height_descent, {}
-
-    @functools.wraps(save)
-    def print_figure(*arguments: Any, **options: Any) -> Any:
-        SAVING.append({})
-        try:
-            return save(*arguments, **options)
-        finally:
-            SAVING.pop()
-
-    def size_of(renderer: RendererAgg, text: str, font: Any, is_math: Any) -> Any:
-        if (key := (text, font.copy(), is_math, renderer.dpi)) not in sizes:
-            sizes[key] = measure(renderer, text, font, is_math)
-        return sizes[key]
-
-    for owner, name, method in [
-        (FigureCanvasBase, "print_figure", print_figure),
-        (RendererAgg, "get_text_width_height_descent", size_of),
-        (Axis, "_update_ticks", remembering(vars(Axis)["_update_ticks"], axis_state)),
-        (Text, "_get_layout", remembering(vars(Text)["_get_layout"], text_state)),
-    ]:
-        setattr(owner, name, method)
+    """Draw nothing between this and a fork. The caches hold open fonts, which processes cannot share."""
+    replace(FigureCanvasBase, "print_figure", print_figure)
+    replace(Axis, "_update_ticks", update_ticks)
+    replace(Axis, "get_major_ticks", get_major_ticks)
+    replace(Text, "_get_layout", get_layout)
+    replace(RendererAgg, "draw_text", draw_text)
+    replace(RendererAgg, "_draw_text_glyphs_and_boxes", draw_glyphs)
+    # A parser remembers its formulas, so all the renderers get the same one.
+    vars(backend_agg)["MathTextParser"] = functools.cache(MathTextParser)

@@ -40,12 +40,12 @@ def warm_up() -> None:
     returns = vb.log_returns(vb.load("sp500"))[-600:]
     vb.Model(vb.GARCH(), vb.StudentT()).fit(returns)
 
-    quick_figures.install()
     with rc_context(vb.plots.STYLE):  # finds the fonts, and builds the parser of formulas
         figure = Figure()
         figure.add_subplot(title=r"$\sigma_t^2$").plot(returns.to_numpy(), label=r"$\alpha$")
         figure.legend()
         figure.savefig(io.BytesIO(), format="png")
+    quick_figures.install()
 
 
 def serve(arguments: list[str], folder: str, environment: dict[str, str]) -> None:

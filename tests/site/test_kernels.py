@@ -22,6 +22,16 @@ CELLS = [
     "axes[0, 1].set_title('A title that is wrapped, because it is too long', wrap=True)\n"
     "plt.show()",
     "axes[0, 0].tick_params(labelsize=15)\nfig",
+    "axes[0, 0].get_yticklabels()[-2].set(size=20, color='red')\nfig",  # a copied tick, and no other
+    "for dpi in (130, 130, 90):\n"  # the same words in the same places, in every style
+    "    ax = plt.figure(dpi=dpi).add_subplot()\n"
+    "    styles = [{}, {'size': 15}, {'weight': 'bold'}, {'color': 'red', 'alpha': 0.5}, {'ha': 'right'},\n"
+    "        {'va': 'top'}, {'ma': 'right'}, {'linespacing': 2}, {'rotation': 30}, {'antialiased': False},\n"
+    "        {'rotation': 30, 'rotation_mode': 'anchor'}, {'parse_math': False},\n"
+    "        {'fontfeatures': ['-liga']}]\n"
+    "    for n, style in enumerate(styles):\n"
+    "        ax.text(n % 4 / 4, n // 4 / 4, 'AV first\\nα ' + r'$\\frac{a}{b_t}$ or more', **style)\n"
+    "        ax.text(n % 4 / 4 + 0.15, n // 4 / 4 + 0.15, 'first', **style)",
     "r.resample('QE').std().plot();",
     "runs = vb.rolling_forecast([vb.Model(vb.GARCH()), vb.HistoricalSimulation()], r, 690, n_jobs=2)\n"
     "[run.var(0.01).tolist() for run in runs.values()]",
@@ -42,7 +52,7 @@ def no_progress_bars(monkeypatch):
 
 def test_every_output_and_every_pixel_is_the_same(monkeypatch):
     forked = outputs(*CELLS)
-    assert sum("image/png" in output.data for cell in forked for output in cell) == 3
+    assert sum("image/png" in output.data for cell in forked for output in cell) == 7
     monkeypatch.setattr(kernels, "FORK", False)
     assert outputs(*CELLS) == forked
 

@@ -20,8 +20,13 @@ from traitlets.config import Config
 FORK = sys.platform == "linux"
 WARM_START = "book.warm_start"
 
-# Each step saves a kernel a second. The module is an optional grammar that `glue` would import in vain.
-QUICK_START = "import gc, sys; gc.set_threshold(100_000); sys.modules['rfc3987_syntax'] = None"
+QUICK_START = [
+    "import gc, sys",
+    "gc.set_threshold(100_000)",  # search for garbage less often
+    "sys.modules['rfc3987_syntax'] = None",  # an optional grammar that `glue` would import in vain
+    # A PNG is then written in two thirds of the time, and is about 7% larger.
+    "get_ipython().config.InlineBackend.print_figure_kwargs.update({'pil_kwargs': {'compress_level': 3}})",
+]
 
 
 def prepare() -> None:
@@ -74,7 +79,8 @@ class ForkManager(AsyncKernelManager):
 def run(notebook: NotebookNode, timeout: int) -> ExecutionResult:
     config = Config({"KernelManager": {"transport_encryption": "auto"}})  # or each kernel warns
     options: dict[str, Any] = {"allow_errors": False, "config": config, "record_timing": True}
-    options["extra_arguments"] = [f"--IPKernelApp.exec_lines={QUICK_START}", "--HistoryManager.enabled=False"]
+    first_lines = f"--IPKernelApp.exec_lines={'; '.join(QUICK_START)}"
+    options["extra_arguments"] = [first_lines, "--HistoryManager.enabled=False"]
     options["kernel_manager_class"] = ForkManager if FORK else AsyncKernelManager
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         try:

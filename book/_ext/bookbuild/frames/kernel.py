@@ -72,30 +72,28 @@ def grid_of(
 
 
 class Camera:
-    """Gives each frame the size and the layout of the still figure.
+    """Gives each frame the size and the layout of the still figure, which must have been drawn.
 
     The axes then stay in place when a slider moves, and a frame is rendered once instead of twice.
     """
 
     def __init__(self, still: Figure) -> None:
-        still.draw_without_rendering()
         self.box = still.get_tightbbox().padded(plt.rcParams["savefig.pad_inches"])
         self.places = [axes.get_position(original=True) for axes in still.axes]
 
-    def render(self, figure: Figure) -> Image.Image:
-        pixels = io.BytesIO()
-        figure.savefig(pixels, format="rgba", bbox_inches=self.box, dpi=figure.dpi)
+    def render(self, figure: Figure) -> np.ndarray:
+        """Rows of pixels, each with red, green, blue and opacity."""
+        file = io.BytesIO()
+        figure.savefig(file, format="rgba", bbox_inches=self.box, dpi=figure.dpi)
         width = int(self.box.width * figure.dpi + 1e-8)
-        size = width, pixels.tell() // (4 * width)
-        return Image.frombytes("RGBA", size, pixels.getvalue()).convert("RGB")
+        return np.frombuffer(file.getvalue(), np.uint8).reshape(-1, width, 4)
 
-    def fits(self, figure: Figure, picture: Image.Image) -> bool:
+    def fits(self, figure: Figure, pixels: np.ndarray) -> bool:
         """Longer numbers on an axis can push its label to the edge of the picture, or beyond it."""
-        pixels = np.asarray(picture)
         left = min(axes.yaxis.label.get_position()[0] for axes in figure.axes)
         return left > 0 and all((edge == 255).all() for edge in (pixels[[0, -1]], pixels[:, [0, -1]]))
 
-    def picture(self, figure: Figure) -> Image.Image:
+    def picture(self, figure: Figure) -> np.ndarray:
         if len(figure.axes) == len(self.places) == 1:  # the labels of several axes could overlap unnoticed
             layout = figure.get_layout_engine()
             with plt.rc_context({"figure.constrained_layout.use": False}):
@@ -109,8 +107,9 @@ class Camera:
         return self.render(figure)
 
 
-def encoded(picture: Image.Image) -> str:
+def encoded(pixels: np.ndarray) -> str:
     """As a PNG of 256 colours, which has half the size of one in full colour and is quicker to write."""
+    picture = Image.frombytes("RGB", pixels.shape[1::-1], pixels.data, "raw", "RGBX")
     reduced, file = picture.quantize(method=Image.Quantize.FASTOCTREE), io.BytesIO()
     reduced.putpalette([255 if level > 252 else level for level in reduced.getpalette() or []])  # pure white
     reduced.save(file, "png", compress_level=3)
@@ -129,9 +128,15 @@ def described(figure: Figure) -> str:
 
 
 def frames_of(
-    draw: Callable[..., object], ranges: dict[str, Sequence[Any]], stated: dict[str, Any]
+    draw: Callable[..., object],
+    ranges: dict[str, Sequence[Any]],
+    stated: dict[str, Any],
+    show: Callable[[Figure], object] = Figure.draw_without_rendering,
 ) -> dict[str, Any]:
-    """The sliders, and a frame for each setting. The last slider changes fastest."""
+    """The sliders, and a frame for each setting. The last slider changes fastest.
+
+    ``show`` gets the still figure and must draw it, because the frames take their layout from it.
+    """
 
     def labelled(setting: dict[str, Any]) -> Figure:
         figure = figure_of(draw, setting)
@@ -150,10 +155,10 @@ def frames_of(
             return {"refusal": str(error)}
         return {"picture": encoded(camera.picture(figure)), "words": described(figure)}
 
-    began = time.process_time()
     starts = {name: start_of(draw, name, values) for name, values in ranges.items()}
     grid = grid_of(ranges, starts, stated, stand_in=bool(LABELS.text))
-    camera = Camera(labelled(starts))
+    show(still := labelled(starts))
+    began, camera = time.process_time(), Camera(still)
     frames = [frame(dict(zip(grid, values, strict=True))) for values in itertools.product(*grid.values())]
     sliders = [
         {
@@ -175,12 +180,11 @@ def written(value: Any) -> str:
 
 
 def watch(stated: dict[str, Any], mime: str) -> None:
-    """Make the next call of ``explore`` send its frames too, as an output of this type."""
+    """Make the next call of ``explore`` show its figure, and send its frames as an output of this type."""
     plain = varbook.notebook.explore
 
     def explore(draw: Callable[..., object], **ranges: Sequence[Any]) -> None:
         varbook.notebook.explore = plain
-        plain(draw, **ranges)
-        display({mime: frames_of(draw, ranges, stated)}, raw=True)
+        display({mime: frames_of(draw, ranges, stated, display)}, raw=True)
 
     varbook.notebook.explore = explore
