@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from bookbuild.answer_keys import stated_answers
-from nbformat import v4
 
 import varbook as vb
 from varbook.notebook import answers
@@ -116,6 +114,8 @@ def test_an_answer_near_zero_does_not_blame_the_units(checker, capsys):
     ],
 )
 def test_only_answers_that_depend_on_a_changed_setting_go_unmarked(capsys, settings, said):
+    stated_answers = pytest.importorskip("bookbuild.answer_keys").stated_answers  # it needs Sphinx
+    v4 = pytest.importorskip("nbformat.v4")
     stated = [{"name": name, "value": 2, "within": 0, "slips": []} for name in ("pencil", "money")]
     cells = [
         v4.new_code_cell("FILE = None\nPOSITION = 1_000_000"),
