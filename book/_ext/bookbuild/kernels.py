@@ -27,6 +27,8 @@ QUICK_START = [
     # A PNG is then written in two thirds of the time, and is about 7% larger.
     "get_ipython().config.InlineBackend.print_figure_kwargs.update({'pil_kwargs': {'compress_level': 3}})",
 ]
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(256 << 20)}
+"""Linux's C library then reuses the memory of arrays and pictures, instead of asking the system each time."""
 
 
 def prepare() -> None:
@@ -34,6 +36,7 @@ def prepare() -> None:
     if FORK:
         from multiprocessing import forkserver
 
+        os.environ.update(KEEP_MEMORY)
         forkserver.set_forkserver_preload([WARM_START])
         forkserver.ensure_running()
 
