@@ -141,7 +141,7 @@ def _append_products(first: Array, rows: Array, vector: Array, sign: float, resu
     for i in range(len(first)):
         result[i] = first[i]
     for i in range(len(rows)):
-        result[len(first) + i] = sign * dot(rows[i], vector)
+        result[len(first) + i] = sign * dot(rows[i, : len(vector)], vector)
 
 
 def redundant(rows: Array) -> np.ndarray:

@@ -15,7 +15,7 @@ def total(x: Array) -> float:
 
 @compiled
 def dot(a: Array, b: Array) -> float:
-    """The sum of the products."""
+    """The sum of the products. The two must have the same length, because compiled code checks no index."""
     result = 0.0
     for t in range(len(a)):
         result += a[t] * b[t]
