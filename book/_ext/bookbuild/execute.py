@@ -75,7 +75,7 @@ class Chapters:
         self.cache, self.sources = cache_of(app), sources
         self.records = {name: series.read_record(Path(app.srcdir)).get(name, {}) for name in sources}
         self.lacks = {name: series.needed(notebook) & missing for name, notebook in sources.items()}
-        self.pool = ThreadPoolExecutor(min(cpu_count() + 1, MOST_KERNELS))
+        self.pool = ThreadPoolExecutor(min(cpu_count() + 1, MOST_KERNELS))  # a kernel often waits
         self.jobs: dict[str, Future[ExecutionResult]] = {}
         self.failures: list[str] = []
         for name, source in sources.items():

@@ -30,7 +30,6 @@ def split_cells(app: Sphinx, doctree: nodes.document) -> None:
 
 def setup(app: Sphinx) -> None:
     app.add_lexer(LANGUAGE, CellLexer)
-    app.add_lexer(
-        "myst-ansi", AnsiColorLexer
-    )  # or Pygments searches every installed package, for each output
+    # Otherwise Pygments searches every installed package for this lexer, at each output.
+    app.add_lexer("myst-ansi", AnsiColorLexer)
     app.connect("doctree-read", split_cells)
