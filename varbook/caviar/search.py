@@ -151,7 +151,7 @@ def _regress(
         x[j, n + 1 + j], z[n + 1 + j], above[n + 1 + j] = 1.0, LEAST[j], PENALTY * (squared or j == 0)
     z[n], above[n] = LEAST_SUM, PENALTY
     if squared and through(x, z, basis, np.empty((3, 3)), b):
-        _tick_loss(losses, x, rest, b, alpha, squared, True, var)
+        _tick_loss(losses, x, rest, b, alpha, squared, squared, var)  # a literal would compile it twice
     for _ in range(5):
         if squared and b[0] > 0:
             for t in range(n):
